@@ -1,0 +1,110 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Provide a guest kernel, cached outside the checkout, and print its directory.
+#
+#   kernel.sh stock    Debian's own kernel, unpacked but not installed
+#   kernel.sh debug    Linux 6.12 with debug.config, built once
+#   kernel.sh source   the 6.12 source tree (checkpatch, kernel-doc)
+#
+# A kernel's directory holds "image", "build" (the KDIR) and, for the stock
+# kernel, "root" with its modules.
+set -euo pipefail
+
+here=$(dirname "$(readlink -f "$0")")
+cache=${RFID_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rfid}
+tarball=${RFID_LINUX_TARBALL:-/usr/src/linux-source-6.12.tar.xz}
+
+# The caller's make variables are meant for the module, not for this kernel.
+unset MAKEFLAGS MAKELEVEL MFLAGS ARCH CROSS_COMPILE
+
+say() {
+	echo "$*" >&2
+}
+
+source_tree() {
+	local dir
+
+	dir=$cache/source-$(stat -L -c '%s %Y' "$tarball" | cksum | cut -d' ' -f1)
+	if [ ! -e "$dir/.done" ]; then
+		say "Unpacking $tarball"
+		rm -rf "$dir"
+		mkdir -p "$dir"
+		tar -xf "$tarball" -C "$dir" --strip-components=1
+		touch "$dir/.done"
+	fi
+	echo "$dir"
+}
+
+# Turn kbuild's line per object into a line every 15 seconds.
+progress() {
+	local objects=0 next=15 line
+
+	SECONDS=0
+	while read -r line; do
+		[[ $line == CC* ]] && objects=$((objects + 1))
+		if ((SECONDS >= next)); then
+			say "  ${SECONDS}s: $objects of about 1400 files compiled"
+			next=$((SECONDS + 15))
+		fi
+	done
+}
+
+debug_kernel() {
+	local src dir
+
+	src=$(source_tree)
+	dir=$cache/debug-$({ echo "$src"; cat "$here/debug.config"; } |
+		cksum | cut -d' ' -f1)
+	if [ ! -e "$dir/image" ]; then
+		say "Building the debug kernel in $dir (once; about 10 minutes on two cores)"
+		mkdir -p "$dir/build"
+		if ! {
+			make -C "$src" O="$dir/build" tinyconfig &&
+				cat "$here/debug.config" >>"$dir/build/.config" &&
+				make -C "$dir/build" olddefconfig &&
+				make -C "$dir/build" -j"$(nproc)" bzImage modules
+		} 2>&1 | tee "$dir/log" | progress; then
+			tail -n 30 "$dir/log" >&2
+			say "The kernel build failed; the whole log is $dir/log"
+			exit 1
+		fi
+		cp "$dir/build/arch/x86/boot/bzImage" "$dir/image"
+	fi
+	echo "$dir"
+}
+
+stock_kernel() {
+	local release dir
+
+	# The image must be the one that the installed headers describe.
+	release=$(dpkg-query -W -f '${Depends}' linux-headers-amd64 |
+		sed -E 's/^linux-headers-([^ ,]+).*/\1/')
+	dir=$cache/stock-$release
+	if [ ! -e "$dir/image" ]; then
+		say "Fetching linux-image-$release"
+		rm -rf "$dir"
+		mkdir -p "$dir"
+		(cd "$dir" && apt-get -qq -o APT::Sandbox::User=root \
+			download "linux-image-$release") >&2
+		dpkg-deb -x "$dir"/*.deb "$dir/root"
+		rm "$dir"/*.deb
+		[ -e "$dir/root/lib" ] || ln -s usr/lib "$dir/root/lib"
+		PATH=$PATH:/usr/sbin:/sbin depmod -b "$dir/root" "$release"
+		ln -s "/usr/src/linux-headers-$release" "$dir/build"
+		ln -s "root/boot/vmlinuz-$release" "$dir/image"
+	fi
+	echo "$dir"
+}
+
+shopt -s inherit_errexit
+mkdir -p "$cache"
+case ${1:-} in
+stock) stock_kernel ;;
+debug) debug_kernel ;;
+source) source_tree ;;
+*)
+	say "usage: $0 stock|debug|source"
+	exit 2
+	;;
+esac

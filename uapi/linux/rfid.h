@@ -1,0 +1,973 @@
+/* SPDX-License-Identifier: GPL-2.0-only WITH Linux-syscall-note */
+/*
+ * Userspace interface of serial MIFARE and DESFire readers: /dev/rfidN and
+ * the line discipline. Events over netlink are in <linux/rfid_netlink.h>.
+ *
+ * Numbers are in host order. Pointers travel in __aligned_u64 fields, so one
+ * layout serves 32 and 64 bits. Zero a structure before filling it in: unknown
+ * flags and non-zero reserved fields give EINVAL. A structure that is an
+ * ioctl's argument may grow at its end. The driver takes its size from the
+ * ioctl number, and gives E2BIG if a part that it does not know is not zero.
+ */
+#ifndef _UAPI_LINUX_RFID_H
+#define _UAPI_LINUX_RFID_H
+
+#include <linux/ioctl.h>
+#include <linux/types.h>
+
+#define RFID_DIALECT_SIZE	16	/* sizes of text include the NUL */
+#define RFID_NAME_SIZE		32
+#define RFID_TEXT_SIZE		48
+#define RFID_CODE_SIZE		8
+
+#define RFID_UID_MAX		32	/* an NFC barcode */
+#define RFID_TAGS_MAX		32	/* in one reader's field */
+#define RFID_KEY_MAX		56	/* bytes of a key, or of its name */
+#define RFID_DATA_MAX		32768	/* bytes that one request moves */
+#define RFID_STEPS_MAX		32	/* of one DESFire transaction */
+#define RFID_READERS_MAX	32	/* on one line */
+#define RFID_RATES_MAX		12
+#define RFID_CLAIM_DEFAULT_MS	2000
+#define RFID_CLAIM_MAX_MS	60000
+
+/* What stands before a key's name in its description in the keyring. */
+#define RFID_KEYRING_PREFIX	"rfid:"
+
+/**
+ * enum rfid_tag_type - the kind of a tag, as far as the reader reveals it
+ * @RFID_TAG_UNKNOWN: ISO 14443 type A, and none of the kinds below
+ * @RFID_TAG_CLASSIC_MINI: MIFARE Classic Mini, 20 blocks
+ * @RFID_TAG_CLASSIC_1K: MIFARE Classic 1K, 64 blocks
+ * @RFID_TAG_CLASSIC_2K: MIFARE Classic 2K, 128 blocks
+ * @RFID_TAG_CLASSIC_4K: MIFARE Classic 4K, 256 blocks
+ * @RFID_TAG_ULTRALIGHT: MIFARE Ultralight, or a relative not known as an NTAG
+ * @RFID_TAG_NTAG: NTAG, whose block count tells the model
+ * @RFID_TAG_DESFIRE: MIFARE DESFire
+ * @RFID_TAG_ISO14443A: another ISO 14443-4 card of type A
+ * @RFID_TAG_ISO14443B: an ISO 14443 card of type B
+ * @RFID_TAG_SR176: ST SR176
+ * @RFID_TAG_SRIX4K: ST SRIX4K
+ * @RFID_TAG_BARCODE: NFC barcode, whose whole content is its UID
+ */
+enum rfid_tag_type {
+	RFID_TAG_UNKNOWN,
+	RFID_TAG_CLASSIC_MINI,
+	RFID_TAG_CLASSIC_1K,
+	RFID_TAG_CLASSIC_2K,
+	RFID_TAG_CLASSIC_4K,
+	RFID_TAG_ULTRALIGHT,
+	RFID_TAG_NTAG,
+	RFID_TAG_DESFIRE,
+	RFID_TAG_ISO14443A,
+	RFID_TAG_ISO14443B,
+	RFID_TAG_SR176,
+	RFID_TAG_SRIX4K,
+	RFID_TAG_BARCODE,
+};
+
+/**
+ * enum rfid_tag_flags - more about a tag
+ * @RFID_TAG_RANDOM_UID: the UID is drawn anew at each power-up, and names nobody
+ * @RFID_TAG_HAS_ATQA: the reader revealed the ATQA
+ * @RFID_TAG_HAS_SAK: the reader revealed the SAK
+ */
+enum rfid_tag_flags {
+	RFID_TAG_RANDOM_UID	= 0x1,
+	RFID_TAG_HAS_ATQA	= 0x2,
+	RFID_TAG_HAS_SAK	= 0x4,
+};
+
+/**
+ * struct rfid_tag - a tag in a reader's field
+ * @id: its number: given on arrival, never 0, never reused on any reader
+ * @type: an &enum rfid_tag_type; more may be added
+ * @flags: &enum rfid_tag_flags
+ * @block_size: bytes in a block or page, or 0 if the tag has no blocks
+ * @block_count: number of blocks, or 0 if that is not known
+ * @atqa: answer to request (0x0344 for a DESFire)
+ * @sak: select acknowledge of the last cascade level
+ * @uid_len: bytes in @uid
+ * @uid: in card order
+ * @reserved: zero
+ */
+struct rfid_tag {
+	__aligned_u64 id;
+	__u32 type;
+	__u32 flags;
+	__u16 block_size;
+	__u16 block_count;
+	__u16 atqa;
+	__u8 sak;
+	__u8 uid_len;
+	__u8 uid[RFID_UID_MAX];
+	__u32 reserved[2];
+};
+
+/**
+ * enum rfid_event_type - what happened
+ * @RFID_EVENT_READER_ADDED: the device appeared (seen over netlink only)
+ * @RFID_EVENT_READER_REMOVED: the device is gone; nothing follows
+ * @RFID_EVENT_READER_OFFLINE: the reader stopped answering
+ * @RFID_EVENT_READER_ONLINE: the reader answers again
+ * @RFID_EVENT_TAG_ARRIVED: a tag entered the field
+ * @RFID_EVENT_TAG_REMOVED: that tag left, or its reader did
+ * @RFID_EVENT_OVERFLOW: events were lost here; catch up with RFID_IOC_GET_TAGS
+ */
+enum rfid_event_type {
+	RFID_EVENT_READER_ADDED = 1,
+	RFID_EVENT_READER_REMOVED,
+	RFID_EVENT_READER_OFFLINE,
+	RFID_EVENT_READER_ONLINE,
+	RFID_EVENT_TAG_ARRIVED,
+	RFID_EVENT_TAG_REMOVED,
+	RFID_EVENT_OVERFLOW,
+};
+
+/**
+ * struct rfid_event - what read() returns, one or more at a time
+ * @seq: counts the events of all readers from 1; the same as over netlink
+ * @time_ns: CLOCK_MONOTONIC
+ * @type: an &enum rfid_event_type; skip those that you do not know
+ * @reader: the N of /dev/rfidN
+ * @reserved: zero
+ * @tag: the tag, or zeros in an event of the reader
+ *
+ * An open file queues 63 events, from the time that it was opened. Once the
+ * reader is gone and the queue is empty, read() gives ENODEV.
+ */
+struct rfid_event {
+	__aligned_u64 seq;
+	__aligned_u64 time_ns;
+	__u32 type;
+	__u32 reader;
+	__u32 reserved[2];
+	struct rfid_tag tag;
+};
+
+/**
+ * enum rfid_ability - what a reader can do; the rest gives EOPNOTSUPP
+ * @RFID_CAN_CLASSIC: blocks, values and trailers of MIFARE Classic
+ * @RFID_CAN_VALUE_TRANSFER: copy a value with the right to decrement. Without
+ *	it, a copy needs the right to write the target.
+ * @RFID_CAN_PAGES: pages of Ultralight and NTAG
+ * @RFID_CAN_SR: blocks of SR176 and SRIX4K
+ * @RFID_CAN_TYPE_B: find ISO 14443 type B cards
+ * @RFID_CAN_BARCODE: find NFC barcodes
+ * @RFID_CAN_LINEAR: RFID_AREA_LINEAR and RFID_IOC_FORMAT
+ * @RFID_CAN_SECTOR_SLOTS: Classic key slot N serves sector N and no other
+ * @RFID_CAN_DESFIRE: format; create and delete applications and standard
+ *	files; read and write data; get and change key settings; change keys
+ * @RFID_CAN_DESFIRE_DES: keys of type RFID_KEY_DES
+ * @RFID_CAN_DESFIRE_3K3DES: keys of type RFID_KEY_3K3DES
+ * @RFID_CAN_DESFIRE_AES: keys of type RFID_KEY_AES
+ * @RFID_CAN_DESFIRE_EV2: keys of type RFID_KEY_AES_EV2
+ * @RFID_CAN_DESFIRE_DIRECTORY: get the card's version and keys' versions; list
+ *	applications and files; get and change file settings
+ * @RFID_CAN_DESFIRE_TRANSACTIONS: backup, value and record files
+ * @RFID_CAN_DESFIRE_UID: get the real UID
+ * @RFID_CAN_DESFIRE_FREE: get the free memory
+ * @RFID_CAN_DESFIRE_CONFIGURE: turn on random ID, and disable formatting
+ */
+enum rfid_ability {
+	RFID_CAN_CLASSIC		= 0x000001,
+	RFID_CAN_VALUE_TRANSFER		= 0x000002,
+	RFID_CAN_PAGES			= 0x000004,
+	RFID_CAN_SR			= 0x000008,
+	RFID_CAN_TYPE_B			= 0x000010,
+	RFID_CAN_BARCODE		= 0x000020,
+	RFID_CAN_LINEAR			= 0x000040,
+	RFID_CAN_SECTOR_SLOTS		= 0x000080,
+	RFID_CAN_DESFIRE		= 0x000100,
+	RFID_CAN_DESFIRE_DES		= 0x000200,
+	RFID_CAN_DESFIRE_3K3DES		= 0x000400,
+	RFID_CAN_DESFIRE_AES		= 0x000800,
+	RFID_CAN_DESFIRE_EV2		= 0x001000,
+	RFID_CAN_DESFIRE_DIRECTORY	= 0x002000,
+	RFID_CAN_DESFIRE_TRANSACTIONS	= 0x004000,
+	RFID_CAN_DESFIRE_UID		= 0x008000,
+	RFID_CAN_DESFIRE_FREE		= 0x010000,
+	RFID_CAN_DESFIRE_CONFIGURE	= 0x020000,
+};
+
+/**
+ * enum rfid_state - flags in &rfid_info.state
+ * @RFID_STATE_ONLINE: the reader answers
+ * @RFID_STATE_UNCHECKED: the wire format in use has no checksum
+ */
+enum rfid_state {
+	RFID_STATE_ONLINE	= 0x1,
+	RFID_STATE_UNCHECKED	= 0x2,
+};
+
+/**
+ * struct rfid_info - a reader and what it can do; all fields are output
+ * @dialect: "ufr", "metratec", "gnetplus", "duali" or "acg"
+ * @model: printable ASCII; empty if the reader does not say
+ * @firmware: likewise
+ * @serial: likewise
+ * @abilities: &enum rfid_ability
+ * @timeouts: times that the reader was silent
+ * @bad_frames: replies that were garbled
+ * @resets: times that the driver had to set the reader up again
+ * @index: the N of /dev/rfidN
+ * @state: &enum rfid_state
+ * @baud: the line's rate
+ * @address: its address on the line, or 0 if none was given
+ * @max_tags: tags that it can tell apart at once
+ * @classic_slots: slots for Classic keys
+ * @desfire_slots: slots for DESFire keys
+ * @auto_modes: RFID_KEY_AUTO takes the modes from 1 up to this
+ * @eeprom_size: bytes in RFID_AREA_EEPROM
+ * @ndef_size: bytes that RFID_AREA_NDEF takes
+ * @reserved: zero
+ */
+struct rfid_info {
+	char dialect[RFID_DIALECT_SIZE];
+	char model[RFID_TEXT_SIZE];
+	char firmware[RFID_TEXT_SIZE];
+	char serial[RFID_TEXT_SIZE];
+	__aligned_u64 abilities;
+	__aligned_u64 timeouts;
+	__aligned_u64 bad_frames;
+	__aligned_u64 resets;
+	__u32 index;
+	__u32 state;
+	__u32 baud;
+	__u32 address;
+	__u16 max_tags;
+	__u16 classic_slots;
+	__u16 desfire_slots;
+	__u16 auto_modes;
+	__u16 eeprom_size;
+	__u16 ndef_size;
+	__u32 reserved[3];
+};
+
+/**
+ * enum rfid_flags - flags of requests; each ioctl refuses those it does not name
+ * @RFID_F_IRREVERSIBLE: the caller knows that this cannot be undone
+ * @RFID_F_STORE: the reader's EEPROM is meant; writing it needs CAP_SYS_ADMIN
+ * @RFID_F_SCAN: look now, instead of using what is known
+ * @RFID_F_RAW_BITS: take &rfid_access.bits, not &rfid_access.conditions
+ * @RFID_F_HOLD: leave the transaction open; needs a claim
+ * @RFID_F_ABORT: abort the open transaction; takes no steps
+ */
+enum rfid_flags {
+	RFID_F_IRREVERSIBLE	= 0x01,
+	RFID_F_STORE		= 0x02,
+	RFID_F_SCAN		= 0x04,
+	RFID_F_RAW_BITS		= 0x08,
+	RFID_F_HOLD		= 0x10,
+	RFID_F_ABORT		= 0x20,
+};
+
+/**
+ * struct rfid_tags - RFID_IOC_GET_TAGS: the tags that are present
+ * @tags: points to an array of &struct rfid_tag, which is filled oldest first
+ * @seq: out: the list is as of the event with this sequence number
+ * @capacity: entries in @tags; RFID_TAGS_MAX is always enough
+ * @count: out: tags present, which may exceed @capacity
+ * @flags: RFID_F_SCAN
+ * @reserved: zero
+ */
+struct rfid_tags {
+	__aligned_u64 tags;
+	__aligned_u64 seq;
+	__u32 capacity;
+	__u32 count;
+	__u32 flags;
+	__u32 reserved;
+};
+
+/**
+ * struct rfid_claim - RFID_IOC_CLAIM: keep the reader for several requests
+ * @timeout_ms: up to RFID_CLAIM_MAX_MS; 0 means RFID_CLAIM_DEFAULT_MS
+ * @flags: zero
+ *
+ * The claim ends at RFID_IOC_RELEASE, on close, or at its time limit. Until
+ * then polling stops, and other files wait in turn, or get EAGAIN if they are
+ * non-blocking. A claim cannot be extended (EALREADY). Once it has run out, the
+ * file's requests give ETIME until it releases or claims again, so that it
+ * never acts on what it read under a claim that it no longer has. A release
+ * with no claim to end gives ENOLCK.
+ */
+struct rfid_claim {
+	__u32 timeout_ms;
+	__u32 flags;
+};
+
+/**
+ * enum rfid_key_source - where a key is
+ * @RFID_KEY_NONE: there is none; the whole &struct rfid_key is zero
+ * @RFID_KEY_INLINE: in &rfid_key.data
+ * @RFID_KEY_SLOT: in the reader's slot &rfid_key.slot
+ * @RFID_KEY_KEYRING: in the caller's "logon" key whose description is
+ *	RFID_KEYRING_PREFIX and then &rfid_key.data; ENOKEY if there is none
+ * @RFID_KEY_AUTO: in the slot that the reader picks for each Classic sector;
+ *	&rfid_key.slot is the mode, counted from 1
+ */
+enum rfid_key_source {
+	RFID_KEY_NONE,
+	RFID_KEY_INLINE,
+	RFID_KEY_SLOT,
+	RFID_KEY_KEYRING,
+	RFID_KEY_AUTO,
+};
+
+/**
+ * enum rfid_key_type - what a key is for
+ * @RFID_KEY_A: Classic key A, 6 bytes
+ * @RFID_KEY_B: Classic key B, 6 bytes
+ * @RFID_KEY_DES: DESFire DES (8 bytes) or two-key triple DES (16)
+ * @RFID_KEY_3K3DES: DESFire three-key triple DES, 24 bytes
+ * @RFID_KEY_AES: DESFire AES, 16 bytes
+ * @RFID_KEY_AES_EV2: the same key, used with EV2's first authentication
+ */
+enum rfid_key_type {
+	RFID_KEY_A = 1,
+	RFID_KEY_B,
+	RFID_KEY_DES,
+	RFID_KEY_3K3DES,
+	RFID_KEY_AES,
+	RFID_KEY_AES_EV2,
+};
+
+/**
+ * struct rfid_key - a key, or where to find it
+ * @source: an &enum rfid_key_source
+ * @type: an &enum rfid_key_type
+ * @number: DESFire: its number in the application, 0 to 13; otherwise zero
+ * @len: bytes in @data; zero for a key in the reader
+ * @slot: for a key in the reader; otherwise zero
+ * @data: the key or its name (no NUL is counted), then zeros
+ */
+struct rfid_key {
+	__u8 source;
+	__u8 type;
+	__u8 number;
+	__u8 len;
+	__u32 slot;
+	__u8 data[RFID_KEY_MAX];
+};
+
+/**
+ * enum rfid_outcome - what a request did to the card or the reader
+ * @RFID_NOT_APPLIED: nothing changed, beyond what &rfid_result.done counts.
+ *	Requests that only read, and RFID_F_HOLD, always say this.
+ * @RFID_APPLIED: the whole change was made
+ * @RFID_UNKNOWN: the change that follows what &rfid_result.done counts was
+ *	sent, and the driver could not find out whether it was made
+ */
+enum rfid_outcome {
+	RFID_NOT_APPLIED,
+	RFID_APPLIED,
+	RFID_UNKNOWN,
+};
+
+/**
+ * struct rfid_result - how a request ended; filled in on failure too
+ * @tag: the tag that was addressed, or 0 if it did not get that far
+ * @outcome: an &enum rfid_outcome
+ * @done: blocks, bytes or steps that were completed, from the first on
+ * @reader_code: on failure, the reader's code as its manual prints it ("0E",
+ *	"TNR"); empty if there was none
+ * @card_code: on failure, the DESFire card's status; 0 if there was none
+ * @reserved: zero
+ */
+struct rfid_result {
+	__aligned_u64 tag;
+	__u32 outcome;
+	__u32 done;
+	char reader_code[RFID_CODE_SIZE];
+	__u32 card_code;
+	__u32 reserved;
+};
+
+/**
+ * struct rfid_request - the start of every request that reaches the reader
+ * @tag: a tag's number, or 0 for the only tag here; 0 if no tag is concerned
+ * @flags: &enum rfid_flags
+ * @reserved: zero
+ * @key: the key that the operation needs, if any
+ * @result: out; ignored on input
+ */
+struct rfid_request {
+	__aligned_u64 tag;
+	__u32 flags;
+	__u32 reserved;
+	struct rfid_key key;
+	struct rfid_result result;
+};
+
+/**
+ * struct rfid_blocks - RFID_IOC_READ_BLOCKS, RFID_IOC_WRITE_BLOCKS
+ * @req: Classic needs a key, and other tags take none. &rfid_result.done counts
+ *	blocks, and those are valid in @data after a read that failed.
+ * @data: points to the blocks
+ * @block: the first block's absolute number
+ * @count: number of blocks, 1 to 256; they may cross sectors
+ * @len: bytes in @data: @count times the tag's block size
+ * @reserved: zero
+ *
+ * A write gives EPERM, and sends nothing, if it includes block 0 or a trailer
+ * of a Classic card, or a page that holds the UID. Lock, OTP, counter and
+ * configuration pages need RFID_F_IRREVERSIBLE. A block beyond the tag's last
+ * gives ERANGE.
+ */
+struct rfid_blocks {
+	struct rfid_request req;
+	__aligned_u64 data;
+	__u32 block;
+	__u32 count;
+	__u32 len;
+	__u32 reserved;
+};
+
+/**
+ * struct rfid_lock - RFID_IOC_LOCK_BLOCK: make a pair of SR176 blocks read-only
+ * @req: needs RFID_F_IRREVERSIBLE
+ * @block: either block of the pair
+ * @reserved: zero
+ */
+struct rfid_lock {
+	struct rfid_request req;
+	__u32 block;
+	__u32 reserved;
+};
+
+/**
+ * enum rfid_value_op - operations on a Classic value block
+ * @RFID_VALUE_GET: read the value
+ * @RFID_VALUE_SET: format the block, with its own number as the address byte
+ * @RFID_VALUE_ADD: credit
+ * @RFID_VALUE_SUB: debit; the value may become negative
+ * @RFID_VALUE_COPY: copy the value to another block of the sector
+ */
+enum rfid_value_op {
+	RFID_VALUE_GET,
+	RFID_VALUE_SET,
+	RFID_VALUE_ADD,
+	RFID_VALUE_SUB,
+	RFID_VALUE_COPY,
+};
+
+/**
+ * struct rfid_value - RFID_IOC_VALUE
+ * @req: needs a key
+ * @op: an &enum rfid_value_op
+ * @block: the value block
+ * @target: the block to copy to; otherwise zero
+ * @operand: the value to set, or the amount (not negative); otherwise zero
+ * @value: out: the value after a request that succeeded
+ * @reserved: zero
+ *
+ * EILSEQ means that @block is not a value block, and EOVERFLOW that the result
+ * would not fit 32 bits.
+ */
+struct rfid_value {
+	struct rfid_request req;
+	__u32 op;
+	__u32 block;
+	__u32 target;
+	__s32 operand;
+	__s32 value;
+	__u32 reserved;
+};
+
+/**
+ * struct rfid_access - the access conditions of a Classic sector
+ * @conditions: C1 << 2 | C2 << 1 | C3 for the three groups of data blocks, then
+ *	for the trailer; a new card has 0, 0, 0, 1
+ * @bits: the same as bytes 6 to 8 of the trailer hold it
+ * @user: byte 9 of the trailer
+ */
+struct rfid_access {
+	__u8 conditions[4];
+	__u8 bits[3];
+	__u8 user;
+};
+
+/**
+ * struct rfid_trailer - RFID_IOC_GET_ACCESS, RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT
+ * @req: needs a present key. Writing takes RFID_F_RAW_BITS, and needs
+ *	RFID_F_IRREVERSIBLE if the new conditions could never be changed again.
+ * @key_a: the new key A, inline or from the keyring; zeros when reading
+ * @key_b: the new key B, likewise
+ * @access: out when reading. When writing, the form not in use is ignored.
+ * @sector: 0 to 39; zero for RFID_IOC_FORMAT
+ * @reserved: zero
+ *
+ * Malformed access bits give EINVAL. A trailer that the card would take only in
+ * part gives EACCES, and is not sent.
+ *
+ * RFID_IOC_FORMAT zeroes every data block and writes this trailer to every
+ * sector. It always needs RFID_F_IRREVERSIBLE, the three groups must have the
+ * same condition, and &rfid_result.done counts sectors.
+ */
+struct rfid_trailer {
+	struct rfid_request req;
+	struct rfid_key key_a;
+	struct rfid_key key_b;
+	struct rfid_access access;
+	__u32 sector;
+	__u32 reserved;
+};
+
+/**
+ * enum rfid_desfire_op - operations of RFID_IOC_DESFIRE
+ * @RFID_DESFIRE_GET_VERSION: @data receives the 28 bytes of version data
+ * @RFID_DESFIRE_GET_UID: @data receives the 7 bytes of the real UID
+ * @RFID_DESFIRE_GET_FREE: @value receives the free memory in bytes
+ * @RFID_DESFIRE_FORMAT: delete all applications; irreversible
+ * @RFID_DESFIRE_CONFIGURE: @value is &enum rfid_desfire_config; irreversible
+ * @RFID_DESFIRE_LIST_APPS: @data receives a __u32 for each application
+ * @RFID_DESFIRE_CREATE_APP: create application @target with @keys
+ * @RFID_DESFIRE_DELETE_APP: delete application @target
+ * @RFID_DESFIRE_GET_KEY_SETTINGS: fill in @keys
+ * @RFID_DESFIRE_SET_KEY_SETTINGS: take &rfid_desfire_keys.settings;
+ *	irreversible if it freezes the settings
+ * @RFID_DESFIRE_GET_KEY_VERSION: @value receives the version of key @target
+ * @RFID_DESFIRE_CHANGE_KEY: replace the key that @new_key numbers; @value is
+ *	the version of an AES key. @old_key is needed unless that is the key in
+ *	use. The type of @new_key may differ only for the card's master key.
+ * @RFID_DESFIRE_LIST_FILES: @data receives a __u8 for each file
+ * @RFID_DESFIRE_CREATE_FILE: create file @target as @file says
+ * @RFID_DESFIRE_DELETE_FILE: delete file @target
+ * @RFID_DESFIRE_GET_FILE_SETTINGS: fill in @file for file @target
+ * @RFID_DESFIRE_SET_FILE_SETTINGS: give file @target the mode and rights in
+ *	@file; irreversible if nobody could change them again
+ */
+enum rfid_desfire_op {
+	RFID_DESFIRE_GET_VERSION = 1,
+	RFID_DESFIRE_GET_UID,
+	RFID_DESFIRE_GET_FREE,
+	RFID_DESFIRE_FORMAT,
+	RFID_DESFIRE_CONFIGURE,
+	RFID_DESFIRE_LIST_APPS,
+	RFID_DESFIRE_CREATE_APP,
+	RFID_DESFIRE_DELETE_APP,
+	RFID_DESFIRE_GET_KEY_SETTINGS,
+	RFID_DESFIRE_SET_KEY_SETTINGS,
+	RFID_DESFIRE_GET_KEY_VERSION,
+	RFID_DESFIRE_CHANGE_KEY,
+	RFID_DESFIRE_LIST_FILES,
+	RFID_DESFIRE_CREATE_FILE,
+	RFID_DESFIRE_DELETE_FILE,
+	RFID_DESFIRE_GET_FILE_SETTINGS,
+	RFID_DESFIRE_SET_FILE_SETTINGS,
+};
+
+/**
+ * enum rfid_desfire_config - the card's configuration; neither can be cleared
+ * @RFID_CONFIG_NO_FORMAT: the card refuses to be formatted
+ * @RFID_CONFIG_RANDOM_UID: the card announces a random UID
+ */
+enum rfid_desfire_config {
+	RFID_CONFIG_NO_FORMAT	= 0x1,
+	RFID_CONFIG_RANDOM_UID	= 0x2,
+};
+
+/**
+ * struct rfid_desfire_keys - the keys of an application
+ * @settings: the card's own key settings byte; 0x0f allows the most
+ * @count: number of keys, up to 14
+ * @type: RFID_KEY_DES, RFID_KEY_3K3DES or RFID_KEY_AES
+ * @reserved: zero
+ */
+struct rfid_desfire_keys {
+	__u8 settings;
+	__u8 count;
+	__u8 type;
+	__u8 reserved;
+};
+
+/**
+ * enum rfid_file_type - kinds of DESFire file, numbered as on the card
+ * @RFID_FILE_STANDARD: data that is written at once
+ * @RFID_FILE_BACKUP: data that is written at the commit
+ * @RFID_FILE_VALUE: a signed 32-bit value between limits
+ * @RFID_FILE_LINEAR: records, until the file is full
+ * @RFID_FILE_CYCLIC: records, the newest replacing the oldest
+ */
+enum rfid_file_type {
+	RFID_FILE_STANDARD,
+	RFID_FILE_BACKUP,
+	RFID_FILE_VALUE,
+	RFID_FILE_LINEAR,
+	RFID_FILE_CYCLIC,
+};
+
+/**
+ * enum rfid_comm - how a file's data travels between reader and card
+ * @RFID_COMM_AUTO: in a step: as the file's settings say. Where the reader
+ *	cannot get those, or the card will not show them, plain is tried.
+ * @RFID_COMM_PLAIN: plain
+ * @RFID_COMM_MAC: with a MAC
+ * @RFID_COMM_FULL: enciphered
+ */
+enum rfid_comm {
+	RFID_COMM_AUTO,
+	RFID_COMM_PLAIN,
+	RFID_COMM_MAC,
+	RFID_COMM_FULL,
+};
+
+/* In place of a key's number in a file's access rights */
+#define RFID_ACCESS_FREE	14
+#define RFID_ACCESS_NEVER	15
+
+/**
+ * enum rfid_file_flags - options of a value file
+ * @RFID_FILE_LIMITED_CREDIT: a debit may be refunded without the right to credit
+ * @RFID_FILE_FREE_VALUE: anyone may read the value
+ */
+enum rfid_file_flags {
+	RFID_FILE_LIMITED_CREDIT	= 0x1,
+	RFID_FILE_FREE_VALUE		= 0x2,
+};
+
+/**
+ * struct rfid_desfire_file - the settings of a file
+ * @type: an &enum rfid_file_type
+ * @comm: an &enum rfid_comm other than RFID_COMM_AUTO
+ * @read_key: a key's number, RFID_ACCESS_FREE or RFID_ACCESS_NEVER
+ * @write_key: likewise
+ * @read_write_key: likewise
+ * @change_key: likewise, for changing these settings
+ * @flags: value file: &enum rfid_file_flags
+ * @reserved: zero
+ * @size: bytes in a data file, or in one record
+ * @max_records: record file: its capacity; a cyclic file keeps one less
+ * @records: record file, out: records now held
+ * @lower: value file: the lowest value
+ * @upper: value file: the highest value
+ * @value: value file: the first value; out: what a limited credit may refund
+ *
+ * Fields that the file's type does not have are ignored, and returned as zero.
+ */
+struct rfid_desfire_file {
+	__u8 type;
+	__u8 comm;
+	__u8 read_key;
+	__u8 write_key;
+	__u8 read_write_key;
+	__u8 change_key;
+	__u8 flags;
+	__u8 reserved;
+	__u32 size;
+	__u32 max_records;
+	__u32 records;
+	__s32 lower;
+	__s32 upper;
+	__s32 value;
+};
+
+/**
+ * struct rfid_desfire - RFID_IOC_DESFIRE: manage a card, applications, keys, files
+ * @req: the key, if any, is one of application @aid. An irreversible operation
+ *	needs RFID_F_IRREVERSIBLE. &rfid_result.done counts the bytes in @data.
+ * @new_key: see @op
+ * @old_key: see @op
+ * @data: points to room for the answer; too little gives EMSGSIZE
+ * @len: bytes at @data
+ * @op: an &enum rfid_desfire_op; it ignores the fields that it does not name
+ * @aid: the application to work in, up to 0xffffff; 0 is the card itself
+ * @target: see @op
+ * @value: see @op
+ * @keys: see @op
+ * @file: see @op
+ *
+ * ENOENT means that there is no such application, file or key; EEXIST, that
+ * there already is; ENOSPC, that the card is full.
+ */
+struct rfid_desfire {
+	struct rfid_request req;
+	struct rfid_key new_key;
+	struct rfid_key old_key;
+	__aligned_u64 data;
+	__u32 len;
+	__u32 op;
+	__u32 aid;
+	__u32 target;
+	__u32 value;
+	struct rfid_desfire_keys keys;
+	struct rfid_desfire_file file;
+};
+
+/**
+ * enum rfid_step_op - operations on the content of a DESFire file
+ * @RFID_STEP_READ: read @len bytes from @offset into @data
+ * @RFID_STEP_WRITE: write @len bytes from @data at @offset
+ * @RFID_STEP_GET_VALUE: @value receives the committed value
+ * @RFID_STEP_CREDIT: add @value, which is not negative
+ * @RFID_STEP_DEBIT: subtract @value, likewise
+ * @RFID_STEP_LIMITED_CREDIT: refund @value, at most the last debit
+ * @RFID_STEP_READ_RECORDS: skip the @offset newest records, and read the
+ *	@count before them (0: all) into @data, oldest first. EMSGSIZE if they
+ *	exceed @len bytes.
+ * @RFID_STEP_WRITE_RECORD: write @len bytes at @offset in a new record
+ * @RFID_STEP_CLEAR_RECORDS: empty a record file
+ */
+enum rfid_step_op {
+	RFID_STEP_READ = 1,
+	RFID_STEP_WRITE,
+	RFID_STEP_GET_VALUE,
+	RFID_STEP_CREDIT,
+	RFID_STEP_DEBIT,
+	RFID_STEP_LIMITED_CREDIT,
+	RFID_STEP_READ_RECORDS,
+	RFID_STEP_WRITE_RECORD,
+	RFID_STEP_CLEAR_RECORDS,
+};
+
+/**
+ * struct rfid_step - one step of a transaction
+ * @data: see @op
+ * @len: see @op; not zero where it counts
+ * @op: an &enum rfid_step_op; it ignores the fields that it does not name
+ * @file: the file's number, 0 to 31
+ * @comm: an &enum rfid_comm
+ * @reserved: zero
+ * @offset: see @op
+ * @count: see @op
+ * @value: see @op
+ * @done: out: bytes read or written
+ * @reserved2: zero
+ */
+struct rfid_step {
+	__aligned_u64 data;
+	__u32 len;
+	__u8 op;
+	__u8 file;
+	__u8 comm;
+	__u8 reserved;
+	__u32 offset;
+	__u32 count;
+	__s32 value;
+	__u32 done;
+	__u32 reserved2[2];
+};
+
+/**
+ * struct rfid_transaction - RFID_IOC_TRANSACT: read and change DESFire files
+ * @req: takes RFID_F_HOLD or RFID_F_ABORT. &rfid_result.done counts the steps
+ *	that the card accepted, whether or not they were then committed.
+ * @steps: points to an array of &struct rfid_step
+ * @count: up to RFID_STEPS_MAX; 0 only commits or aborts what is held
+ * @aid: the application
+ *
+ * The steps run in order, and are then committed together; if one fails, all
+ * are aborted. A standard file has no shadow copy, so a write to one must be
+ * the only change, and cannot be held (EINVAL); when it stops half way,
+ * &rfid_step.done says where. ERANGE means beyond a file's size or limits.
+ *
+ * What RFID_F_HOLD leaves open is committed by the next transaction without
+ * that flag, even one that only reads. Until then, any other request that needs
+ * the reader, and a transaction with another tag, application or key, gives
+ * EBUSY. A failure or the end of the claim aborts it. Committing when nothing
+ * is held gives ECANCELED.
+ */
+struct rfid_transaction {
+	struct rfid_request req;
+	__aligned_u64 steps;
+	__u32 count;
+	__u32 aid;
+};
+
+/**
+ * struct rfid_slot - RFID_IOC_STORE_KEY: put a key into the reader
+ * @req: holds the key, inline or from the keyring, whose type selects the
+ *	Classic or the DESFire slots; needs RFID_F_STORE
+ * @slot: from 0; ERANGE beyond what &struct rfid_info says
+ * @reserved: zero
+ */
+struct rfid_slot {
+	struct rfid_request req;
+	__u32 slot;
+	__u32 reserved;
+};
+
+/**
+ * enum rfid_area_id - memory that is addressed in bytes
+ * @RFID_AREA_LINEAR: a Classic card without block 0 and the trailers; needs a key
+ * @RFID_AREA_EEPROM: the reader's user EEPROM; needs RFID_F_STORE to write
+ * @RFID_AREA_NDEF: the message that the reader shows as an emulated tag. It is
+ *	written whole, from offset 0, with RFID_F_STORE, and cannot be read.
+ */
+enum rfid_area_id {
+	RFID_AREA_LINEAR = 1,
+	RFID_AREA_EEPROM,
+	RFID_AREA_NDEF,
+};
+
+/**
+ * struct rfid_area - RFID_IOC_READ_AREA, RFID_IOC_WRITE_AREA
+ * @req: &rfid_result.done counts bytes
+ * @data: points to the bytes
+ * @len: how many; not zero
+ * @area: an &enum rfid_area_id
+ * @offset: of the first; ERANGE if the last is beyond the area
+ * @reserved: zero
+ */
+struct rfid_area {
+	struct rfid_request req;
+	__aligned_u64 data;
+	__u32 len;
+	__u32 area;
+	__u32 offset;
+	__u32 reserved;
+};
+
+/**
+ * enum rfid_control_flags - how a control is used
+ * @RFID_CONTROL_GET: RFID_IOC_GET_CONTROL reads its present value
+ * @RFID_CONTROL_SET: RFID_IOC_SET_CONTROL sets it, and the reader stores nothing
+ * @RFID_CONTROL_GET_STORED: with RFID_F_STORE, its stored value can be read
+ * @RFID_CONTROL_SET_STORED: with RFID_F_STORE, it can be stored
+ * @RFID_CONTROL_CALL: it takes and gives bytes, through RFID_IOC_CALL
+ * @RFID_CONTROL_TAG: the call addresses a tag, which is selected first
+ * @RFID_CONTROL_ADMIN: setting or calling it needs CAP_SYS_ADMIN
+ */
+enum rfid_control_flags {
+	RFID_CONTROL_GET	= 0x01,
+	RFID_CONTROL_SET	= 0x02,
+	RFID_CONTROL_GET_STORED	= 0x04,
+	RFID_CONTROL_SET_STORED	= 0x08,
+	RFID_CONTROL_CALL	= 0x10,
+	RFID_CONTROL_TAG	= 0x20,
+	RFID_CONTROL_ADMIN	= 0x40,
+};
+
+/**
+ * struct rfid_control_info - RFID_IOC_LIST_CONTROL: describe one of a reader's controls
+ * @index: from 0; ENOENT after the last. The order may change; names do not.
+ * @flags: out: &enum rfid_control_flags
+ * @min: out: the least value, or the fewest bytes that a call takes
+ * @max: out: the greatest, or the most
+ * @name: out: a name means the same on every reader that has it
+ */
+struct rfid_control_info {
+	__u32 index;
+	__u32 flags;
+	__u32 min;
+	__u32 max;
+	char name[RFID_NAME_SIZE];
+};
+
+/**
+ * struct rfid_control - RFID_IOC_GET_CONTROL, RFID_IOC_SET_CONTROL
+ * @req: takes RFID_F_STORE; setting what the reader can only store gives EPERM
+ *	without it
+ * @name: the control's; EOPNOTSUPP if this reader has none of that name
+ * @value: ERANGE if the control does not take it
+ * @reserved: zero
+ */
+struct rfid_control {
+	struct rfid_request req;
+	char name[RFID_NAME_SIZE];
+	__u32 value;
+	__u32 reserved;
+};
+
+/**
+ * struct rfid_call - RFID_IOC_CALL: use a control that takes and gives bytes
+ * @req: &rfid_result.done counts the bytes in @out
+ * @name: the control's, such as "raw" or "halt"
+ * @in: points to the bytes that it takes
+ * @out: points to room for the answer; too little gives EMSGSIZE, after the
+ *	call was made. RFID_CALL_MAX bytes are always enough.
+ * @in_len: bytes at @in
+ * @out_len: bytes at @out
+ * @block: with a Classic key in @req, a block of the sector to authenticate
+ * @aid: with a DESFire key in @req, the application to authenticate in
+ */
+struct rfid_call {
+	struct rfid_request req;
+	char name[RFID_NAME_SIZE];
+	__aligned_u64 in;
+	__aligned_u64 out;
+	__u32 in_len;
+	__u32 out_len;
+	__u32 block;
+	__u32 aid;
+};
+
+#define RFID_CALL_MAX		1024
+
+/**
+ * struct rfid_dialect_info - RFID_IOC_LIST_DIALECT: describe a dialect of this module
+ * @index: from 0; ENOENT after the last
+ * @max_address: out: readers on a shared line have addresses from 1 to this;
+ *	0 if the dialect has no addresses
+ * @name: out
+ * @rates: out: the rates that are tried, the factory's first; then zeros
+ */
+struct rfid_dialect_info {
+	__u32 index;
+	__u32 max_address;
+	char name[RFID_DIALECT_SIZE];
+	__u32 rates[RFID_RATES_MAX];
+};
+
+/**
+ * struct rfid_attach - RFID_IOC_ATTACH: find the readers on a tty
+ * @dialect: empty to try all; out: the one that answered
+ * @baud: 0 to try the dialect's rates; out: the one that answered
+ * @flags: RFID_F_SCAN, to search the line for addresses
+ * @count: entries in @addresses, or 0 for a lone reader; out: readers added
+ * @online: out: bit N is set if the reader of entry N answered
+ * @addresses: of the readers on a shared line; out: those that a scan found
+ * @readers: out: the N of /dev/rfidN for each entry
+ *
+ * The readers stay until the tty hangs up or its line discipline changes. Of
+ * several addresses, one must answer; the others are added as offline.
+ * ETIMEDOUT means that nothing answered, ENOENT that there is no such dialect,
+ * ERANGE that the tty cannot run at @baud, EOPNOTSUPP that the dialect has no
+ * addresses, and EBUSY that the tty already has readers.
+ */
+struct rfid_attach {
+	char dialect[RFID_DIALECT_SIZE];
+	__u32 baud;
+	__u32 flags;
+	__u32 count;
+	__u32 online;
+	__u8 addresses[RFID_READERS_MAX];
+	__u32 readers[RFID_READERS_MAX];
+};
+
+#define RFID_IOC_TYPE		0xBD
+
+/* On /dev/rfidN. Whatever changes or claims needs it open for writing (EBADF). */
+#define RFID_IOC_GET_INFO	_IOR(RFID_IOC_TYPE, 0x00, struct rfid_info)
+#define RFID_IOC_GET_TAGS	_IOWR(RFID_IOC_TYPE, 0x01, struct rfid_tags)
+#define RFID_IOC_CLAIM		_IOW(RFID_IOC_TYPE, 0x02, struct rfid_claim)
+#define RFID_IOC_RELEASE	_IO(RFID_IOC_TYPE, 0x03)
+
+#define RFID_IOC_READ_BLOCKS	_IOWR(RFID_IOC_TYPE, 0x10, struct rfid_blocks)
+#define RFID_IOC_WRITE_BLOCKS	_IOWR(RFID_IOC_TYPE, 0x11, struct rfid_blocks)
+#define RFID_IOC_LOCK_BLOCK	_IOWR(RFID_IOC_TYPE, 0x12, struct rfid_lock)
+#define RFID_IOC_VALUE		_IOWR(RFID_IOC_TYPE, 0x13, struct rfid_value)
+#define RFID_IOC_GET_ACCESS	_IOWR(RFID_IOC_TYPE, 0x14, struct rfid_trailer)
+#define RFID_IOC_SET_TRAILER	_IOWR(RFID_IOC_TYPE, 0x15, struct rfid_trailer)
+#define RFID_IOC_FORMAT		_IOWR(RFID_IOC_TYPE, 0x16, struct rfid_trailer)
+
+#define RFID_IOC_DESFIRE	_IOWR(RFID_IOC_TYPE, 0x20, struct rfid_desfire)
+#define RFID_IOC_TRANSACT	_IOWR(RFID_IOC_TYPE, 0x21, struct rfid_transaction)
+
+#define RFID_IOC_STORE_KEY	_IOWR(RFID_IOC_TYPE, 0x30, struct rfid_slot)
+#define RFID_IOC_READ_AREA	_IOWR(RFID_IOC_TYPE, 0x31, struct rfid_area)
+#define RFID_IOC_WRITE_AREA	_IOWR(RFID_IOC_TYPE, 0x32, struct rfid_area)
+#define RFID_IOC_LIST_CONTROL	_IOWR(RFID_IOC_TYPE, 0x33, struct rfid_control_info)
+#define RFID_IOC_GET_CONTROL	_IOWR(RFID_IOC_TYPE, 0x34, struct rfid_control)
+#define RFID_IOC_SET_CONTROL	_IOWR(RFID_IOC_TYPE, 0x35, struct rfid_control)
+#define RFID_IOC_CALL		_IOWR(RFID_IOC_TYPE, 0x36, struct rfid_call)
+
+/*
+ * On a tty that has the line discipline, which /proc/tty/ldiscs lists under
+ * this name. Setting it needs CAP_NET_ADMIN. poll() reports the hang-up.
+ */
+#define RFID_LDISC_NAME		"rfid"
+#define RFID_IOC_LIST_DIALECT	_IOWR(RFID_IOC_TYPE, 0x40, struct rfid_dialect_info)
+#define RFID_IOC_ATTACH		_IOWR(RFID_IOC_TYPE, 0x41, struct rfid_attach)
+
+#endif /* _UAPI_LINUX_RFID_H */

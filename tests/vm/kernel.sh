@@ -22,10 +22,22 @@ say() {
 	echo "$*" >&2
 }
 
+# Wait until no other run is making directory $1. The lock lasts as long as this shell.
+lock() {
+	local fd
+
+	exec {fd}>"$1.lock"
+	if ! flock -n "$fd"; then
+		say "Waiting for another run, which is preparing $1"
+		flock "$fd"
+	fi
+}
+
 source_tree() {
 	local dir
 
 	dir=$cache/source-$(stat -L -c '%s %Y' "$tarball" | cksum | cut -d' ' -f1)
+	[ -e "$dir/.done" ] || lock "$dir"
 	if [ ! -e "$dir/.done" ]; then
 		say "Unpacking $tarball"
 		rm -rf "$dir"
@@ -44,7 +56,7 @@ progress() {
 	while read -r line; do
 		[[ $line == CC* ]] && objects=$((objects + 1))
 		if ((SECONDS >= next)); then
-			say "  ${SECONDS}s: $objects of about 1400 files compiled"
+			say "  ${SECONDS}s: $objects of about 1320 files compiled"
 			next=$((SECONDS + 15))
 		fi
 	done
@@ -56,8 +68,9 @@ debug_kernel() {
 	src=$(source_tree)
 	dir=$cache/debug-$({ echo "$src"; cat "$here/debug.config"; } |
 		cksum | cut -d' ' -f1)
+	[ -e "$dir/image" ] || lock "$dir"
 	if [ ! -e "$dir/image" ]; then
-		say "Building the debug kernel in $dir (once; about 10 minutes on two cores)"
+		say "Building the debug kernel in $dir (once; about 12 minutes on two cores)"
 		mkdir -p "$dir/build"
 		if ! {
 			make -C "$src" O="$dir/build" tinyconfig &&
@@ -69,7 +82,7 @@ debug_kernel() {
 			say "The kernel build failed; the whole log is $dir/log"
 			exit 1
 		fi
-		cp "$dir/build/arch/x86/boot/bzImage" "$dir/image"
+		ln -s build/arch/x86/boot/bzImage "$dir/image"
 	fi
 	echo "$dir"
 }
@@ -81,6 +94,7 @@ stock_kernel() {
 	release=$(dpkg-query -W -f '${Depends}' linux-headers-amd64 |
 		sed -E 's/^linux-headers-([^ ,]+).*/\1/')
 	dir=$cache/stock-$release
+	[ -e "$dir/image" ] || lock "$dir"
 	if [ ! -e "$dir/image" ]; then
 		say "Fetching linux-image-$release"
 		rm -rf "$dir"

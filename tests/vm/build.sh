@@ -1,0 +1,25 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# build.sh stock|debug [KBUILD ARGUMENT]...: build the tools, and the module
+# for that guest kernel in build/guest-KERNEL. Prints only warnings and errors.
+set -euo pipefail
+
+cd "$(dirname "$0")/../.."
+unset MAKEFLAGS MAKELEVEL MFLAGS ARCH CROSS_COMPILE
+
+kernel=$1
+shift
+kdir=$(tests/vm/kernel.sh "$kernel")/build
+dir=$PWD/build/guest-$kernel
+[ "$kernel" = stock ] || set -- RFID_KUNIT=y "$@"
+
+mkdir -p build
+exec 9>build/lock
+flock 9
+
+make -s -j"$(nproc)" -C tools >/dev/null
+tests/vm/mirror.sh "$dir"
+# Debian's headers come without the vmlinux that BTF is made against.
+make -s -j"$(nproc)" -C "$kdir" M="$dir" W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES= \
+	"$@" modules

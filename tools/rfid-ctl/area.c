@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* linear, reader eeprom, reader ndef: memory that is addressed in bytes */
+#include <errno.h>
+
+#include "keys.h"
+
+static uint8_t buffer[RFID_DATA_MAX];
+
+static int transfer(struct rfid_area *area)
+{
+	unsigned long code = may_change() ? RFID_IOC_WRITE_AREA : RFID_IOC_READ_AREA;
+	const struct rfid_result *result = &area->req.result;
+	int error;
+
+	area->data = user_pointer(buffer);
+	if (area->area == RFID_AREA_LINEAR) {
+		error = classic_request(code, &area->req, ANY_SECTOR);
+	} else {
+		area->req.flags = may_change() ? RFID_F_STORE : 0;
+		set_advice(EPERM, "storing in the reader needs CAP_SYS_ADMIN; run as root");
+		set_advice(ERANGE, "beyond the reader's memory; 'rfid-ctl info' shows its size");
+		error = device_ioctl(code, area);
+	}
+	if (!may_change())
+		print_result_hex("data", buffer, result->done);
+	return conclude_at(error, result, "stopped at offset %u, with %u of %u bytes %s",
+			   area->offset + result->done, result->done, area->len,
+			   may_change() ? "written" : "read");
+}
+
+static int run_area(char **arg, unsigned int op)
+{
+	struct rfid_area area = {
+		.area = op,
+		.offset = arg_number(arg[0], "OFFSET", 0, INT32_MAX),
+	};
+
+	if (may_change())
+		area.len = arg_bytes(arg[1], "HEX", buffer, 1, sizeof(buffer));
+	else
+		area.len = arg_number(arg[1], "LENGTH", 1, sizeof(buffer));
+	return transfer(&area);
+}
+
+static int run_eeprom(char **arg, unsigned int op)
+{
+	static const char *const verbs[] = { [READS] = "read", [CHANGES] = "write" };
+
+	set_effect(arg_choice(arg[0], "the word after 'eeprom'", NAMES(verbs)));
+	return run_area(arg + 1, op);
+}
+
+static int run_ndef(char **arg, unsigned int op)
+{
+	struct rfid_area area = {
+		.area = op,
+		.len = arg_bytes(arg[0], "HEX", buffer, 1, sizeof(buffer)),
+	};
+
+	return transfer(&area);
+}
+
+const struct command area_commands[] = {
+	{ "linear read", "OFFSET LENGTH", "read a Classic card's data as one run of bytes",
+	  run_area, RFID_AREA_LINEAR, READS, WITH_CLASSIC_KEYS },
+	{ "linear write", "OFFSET HEX", "write it likewise",
+	  run_area, RFID_AREA_LINEAR, CHANGES, WITH_CLASSIC_KEYS },
+	{ "reader eeprom", "read|write OFFSET LENGTH|HEX", "read or write the user EEPROM",
+	  run_eeprom, RFID_AREA_EEPROM, READS, WITH(STORE) },
+	{ "reader ndef", "HEX", "store the NDEF message that the reader shows as a tag",
+	  run_ndef, RFID_AREA_NDEF, CHANGES, WITH(STORE) },
+	{ }
+};

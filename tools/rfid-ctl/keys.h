@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef RFID_CTL_KEYS_H
+#define RFID_CTL_KEYS_H
+
+#include "ctl.h"
+
+#define DESFIRE_KEYS_MAX	14
+
+/* The names of &enum rfid_key_type */
+extern const char *const key_type_names[RFID_KEY_AES_EV2 + 1];
+
+/*
+ * keyarg.c: KEY, TYPE:KEY and NUMBER:TYPE:KEY. Each blanks @text, so that the
+ * key does not stay in the list of processes. A @secret is a key that has to
+ * be sent, and so cannot be one in the reader.
+ */
+void arg_key(char *text, const char *what, unsigned int type, bool secret, struct rfid_key *key);
+void arg_typed_key(char *text, const char *what, bool secret, struct rfid_key *key);
+void arg_desfire_key(char *text, const char *what, bool secret, struct rfid_key *key);
+
+/* keys.c: the Classic keys of --key-a, --key-b and --keys, and the search among them */
+void keys_load(void);
+bool keys_given(void);
+void keys_require(void);
+void keys_forget(void);
+
+/* In place of a sector's number, where a request is not for one sector */
+#define ANY_SECTOR		64U
+
+/*
+ * Make a request for the command's tag with one key after another, until one
+ * gets anywhere. @req is the start of the ioctl's argument, and keeps the key
+ * that did. @by is the set of key types to try. Return 0 or a positive errno.
+ */
+int keys_try(unsigned long code, struct rfid_request *req, unsigned int sector, unsigned int by);
+
+/* The same with the keys of both types, which the command cannot do without */
+int classic_request(unsigned long code, struct rfid_request *req, unsigned int sector);
+
+#endif

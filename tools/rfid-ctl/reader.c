@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* reader: key slots and controls */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "keys.h"
+
+#define CAN_SET		(RFID_CONTROL_SET | RFID_CONTROL_SET_STORED)
+
+/* What a shorthand does when it is given no value */
+enum { SHOWS_VALUE, ACTS };
+
+/* By bit of &enum rfid_control_flags */
+static const char *const flag_names[] = {
+	"get", "set", "get-stored", "set-stored", "call", "tag", "admin",
+};
+
+static const char needs_admin[] = "this needs CAP_SYS_ADMIN; run as root";
+
+static int run_store_key(char **arg, unsigned int op)
+{
+	struct rfid_slot slot = {
+		.req.flags = RFID_F_STORE,
+		.slot = arg_number(arg[0], "SLOT", 0, UINT16_MAX),
+	};
+
+	arg_typed_key(arg[1], "KEY", true, &slot.req.key);
+	set_advice(EPERM, needs_admin);
+	set_advice(ERANGE, "no such slot; they count from 0, and 'rfid-ctl info' shows how many");
+	return conclude(device_ioctl(RFID_IOC_STORE_KEY, &slot), &slot.req.result);
+}
+
+static bool control_at(unsigned int index, struct rfid_control_info *info)
+{
+	int error;
+
+	*info = (struct rfid_control_info){ .index = index };
+	error = device_ioctl(RFID_IOC_LIST_CONTROL, info);
+	if (error && error != ENOENT)
+		die_errno(error);
+	return !error;
+}
+
+static int run_controls(char **arg, unsigned int op)
+{
+	struct rfid_control_info info;
+
+	emit_array("controls");
+	for (unsigned int i = 0; control_at(i, &info); i++) {
+		char range[32];
+
+		emit_object(NULL);
+		emit_text("name", info.name);
+		emit_number("min", info.min);
+		emit_number("max", info.max);
+		snprintf(range, sizeof(range), "%u..%u%s", info.min, info.max,
+			 info.flags & RFID_CONTROL_CALL ? " bytes" : "");
+		say("%-24s %-16s", info.name, range);
+		print_flags("flags", info.flags, NAMES(flag_names));
+		emit_close();
+	}
+	return STATUS_DONE;
+}
+
+static struct rfid_control_info find_control(const char *name)
+{
+	struct rfid_control_info info;
+
+	for (unsigned int i = 0; control_at(i, &info); i++)
+		if (!strcmp(info.name, name))
+			return info;
+	set_advice(EOPNOTSUPP, "this reader has no such control; see 'rfid-ctl reader controls'");
+	die_errno(EOPNOTSUPP);
+}
+
+static uint32_t arg_value(const char *text, const struct rfid_control_info *info)
+{
+	long long value;
+
+	if (!strcasecmp(text, "on") || !strcasecmp(text, "off"))
+		text = strcasecmp(text, "on") ? "0" : "1";
+	if (!parse_integer(text, info->min, info->max, &value))
+		die(STATUS_USAGE, "%s takes a number from %u to %u%s", info->name, info->min,
+		    info->max, info->min == 0 && info->max == 1 ? ", or on or off" : "");
+	return value;
+}
+
+/* Say which way the control can be used, where the command line asks for another. */
+static void advise(const struct rfid_control_info *info, uint32_t present, uint32_t stored)
+{
+	const char *text = "the control cannot be used that way; see 'rfid-ctl reader controls'";
+
+	set_advice(EPERM, needs_admin);
+	set_advice(ERANGE, "the control does not take that value; see the reader's page in the manual");
+	if (info->flags & (option[OPT_STORE] ? stored : present))
+		return;
+	if (info->flags & stored)
+		text = "the reader has this setting only in its EEPROM; add --store";
+	else if (info->flags & present)
+		text = "the reader does not store this setting; leave out --store";
+	set_advice(EPERM, text);
+	set_advice(EINVAL, text);
+	set_advice(EOPNOTSUPP, text);
+}
+
+/* Set the control to @value, or print it if that is NULL. */
+static int use_control(const struct rfid_control_info *info, const char *value)
+{
+	struct rfid_control control = { .req.flags = option[OPT_STORE] ? RFID_F_STORE : 0 };
+	int error;
+
+	memcpy(control.name, info->name, sizeof(control.name));
+	if (value) {
+		advise(info, RFID_CONTROL_SET, RFID_CONTROL_SET_STORED);
+		if (info->flags & CAN_SET)
+			control.value = arg_value(value, info);
+	} else {
+		advise(info, RFID_CONTROL_GET, RFID_CONTROL_GET_STORED);
+	}
+	error = device_ioctl(value ? RFID_IOC_SET_CONTROL : RFID_IOC_GET_CONTROL, &control);
+	emit_text("name", info->name);
+	if (!error && !value)
+		print_result_number("value", control.value);
+	return conclude(error, &control.req.result);
+}
+
+static int run_control(char **arg, unsigned int op)
+{
+	struct rfid_control_info info = find_control(arg[0]);
+
+	return use_control(&info, arg[1]);
+}
+
+static int call_control(const struct rfid_control_info *info, const char *hex)
+{
+	static uint8_t in[RFID_CALL_MAX], out[RFID_CALL_MAX];
+	struct rfid_call call = {
+		.in = user_pointer(in),
+		.out = user_pointer(out),
+		.out_len = sizeof(out),
+	};
+	bool classic = option[OPT_KEY_A] || option[OPT_KEY_B];
+	int error;
+
+	if (!(info->flags & RFID_CONTROL_CALL))
+		die(STATUS_USAGE, "%s has a value; use 'reader get' or 'reader set'", info->name);
+	if (option[OPT_STORE])
+		call.req.flags = RFID_F_STORE;
+	if (!!option[OPT_KEY_A] + !!option[OPT_KEY_B] + !!option[OPT_KEY] > 1 ||
+	    classic != !!option[OPT_BLOCK] || !option[OPT_KEY] != !option[OPT_AID])
+		die(STATUS_USAGE, "give either --key-a or --key-b with --block, or --key with --aid");
+	memcpy(call.name, info->name, sizeof(call.name));
+	call.in_len = arg_bytes(hex ?: "", "HEX", in, info->min,
+				info->max < sizeof(in) ? info->max : sizeof(in));
+
+	/* What a call changes is not known here, so it is never tried with a second key. */
+	if (classic) {
+		bool a = option[OPT_KEY_A];
+
+		arg_key(option[a ? OPT_KEY_A : OPT_KEY_B], a ? "--key-a" : "--key-b",
+			a ? RFID_KEY_A : RFID_KEY_B, false, &call.req.key);
+		call.block = arg_number(option[OPT_BLOCK], "--block", 0, UINT8_MAX);
+	} else if (option[OPT_KEY]) {
+		arg_desfire_key(option[OPT_KEY], "--key", false, &call.req.key);
+		call.aid = arg_aid(option[OPT_AID]);
+	}
+	if (info->flags & RFID_CONTROL_TAG)
+		call.req.tag = device_tag()->id;
+
+	set_advice(EPERM, info->flags & RFID_CONTROL_ADMIN ? needs_admin : error_cause(EPERM));
+	emit_text("name", info->name);
+	error = device_ioctl(RFID_IOC_CALL, &call);
+	if (!error)
+		print_result_hex("data", out, call.req.result.done);
+	return conclude(error, &call.req.result);
+}
+
+static int run_call(char **arg, unsigned int op)
+{
+	struct rfid_control_info info = find_control(arg[0]);
+
+	return call_control(&info, arg[1]);
+}
+
+/* "reader NAME [VALUE]" does with the control of that name whatever it is for. */
+static int run_shorthand(char **arg, unsigned int op)
+{
+	bool may_be_get = !arg[0] && op == SHOWS_VALUE;
+	struct rfid_control_info info;
+	char only[16];
+
+	if (may_be_get)
+		set_effect(READS);
+	info = find_control(strchr(command->name, ' ') + 1);
+	if (info.flags & RFID_CONTROL_CALL)
+		return call_control(&info, arg[0]);
+	if (arg[0] || may_be_get)
+		return use_control(&info, arg[0]);
+
+	/* An action needs no value: it is "on", or the nearest that the control takes. */
+	snprintf(only, sizeof(only), "%u", info.min ?: !!info.max);
+	return use_control(&info, only);
+}
+
+#define WITH_CALL	(WITH(KEY_A) | WITH(KEY_B) | WITH(BLOCK) | WITH(KEY) | WITH(AID) | \
+			 WITH(STORE))
+#define SETTING(name, value, summary) \
+	{ "reader " name, value, summary, run_shorthand, SHOWS_VALUE, CHANGES, WITH(STORE) }
+#define ACTION(name, value, summary) \
+	{ "reader " name, value, summary, run_shorthand, ACTS, CHANGES, 0 }
+
+const struct command reader_commands[] = {
+	{ "reader store-key", "SLOT KEY",
+	  "put a Classic key, or after des:, 3k3des: or aes: a DESFire key, into a slot",
+	  run_store_key, 0, CHANGES, WITH(STORE) },
+	{ "reader controls", "", "list the reader's controls", run_controls, 0, READS, 0 },
+	{ "reader get", "NAME", "print a control's value", run_control, 0, READS, WITH(STORE) },
+	{ "reader set", "NAME VALUE", "set a control to a number, on or off",
+	  run_control, 0, CHANGES, WITH(STORE) },
+	{ "reader call", "NAME [HEX]", "use a control that takes and gives bytes",
+	  run_call, 0, CHANGES, WITH_CALL },
+	ACTION("raw", "HEX", "send a command in the reader's own dialect, and print the reply"),
+	ACTION("halt", "", "halt the tag"),
+	ACTION("reset", "", "reset the reader"),
+	ACTION("field-reset", "[VALUE]", "turn the field off and on again"),
+	ACTION("beep", "[VALUE]", "sound the buzzer"),
+	ACTION("sleep", "[on|off]", "put the reader to sleep, or wake it"),
+	SETTING("led-red", "[on|off]", "switch the red LED"),
+	SETTING("led-green", "[on|off]", "switch the green LED"),
+	SETTING("field", "[on|off]", "switch the field"),
+	SETTING("push", "[on|off]", "let the reader announce tags, instead of being polled"),
+	SETTING("baud", "[RATE]", "change the rate of the reader and the line together"),
+	{ }
+};

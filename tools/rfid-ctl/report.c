@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* How a command ends: its message, the last members of its JSON, and its exit status. */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ctl.h"
+#include "keys.h"
+
+struct failure {
+	int error;
+	int status;
+	const char *name;
+	const char *cause;
+};
+
+#define FAILURE(error, status, cause)	{ error, STATUS_##status, #error, cause }
+
+static struct failure failures[] = {
+	FAILURE(ENOMEDIUM, NO_TAG, "no tag; hold one to the reader"),
+	FAILURE(ESTALE, NO_TAG, "the tag has left; hold it to the reader until the command ends"),
+	FAILURE(EKEYREJECTED, DENIED, "the card refused the key; check it, and which key it is"),
+	FAILURE(EACCES, DENIED, "the card denies this to the key in use; check its access rights"),
+	FAILURE(ENOTUNIQ, FAILED, "several tags are present; choose one with --uid"),
+	FAILURE(EMEDIUMTYPE, FAILED, "wrong kind of card; 'rfid-ctl tags' shows its type"),
+	FAILURE(EPERM, FAILED, "the driver does not permit this; see GUARDS in rfid-ctl(1)"),
+	FAILURE(EOPNOTSUPP, FAILED, "this reader cannot do that; see 'rfid-ctl info'"),
+	FAILURE(ETIMEDOUT, FAILED, "the reader does not answer; check its power and cable"),
+	FAILURE(EBADMSG, FAILED, "the reader's reply was garbled; check the cable"),
+	FAILURE(ENODEV, FAILED, "the reader is gone; plug it in and attach it again"),
+	FAILURE(ENOKEY, FAILED,
+		"no such key in the keyring; add a logon key named " RFID_KEYRING_PREFIX "NAME"),
+	FAILURE(EILSEQ, FAILED, "not a value block; 'rfid-ctl value set' makes it one"),
+	FAILURE(EOVERFLOW, FAILED, "the result would not fit a signed 32-bit value"),
+	FAILURE(ERANGE, FAILED, "beyond the size or the limits; check the numbers"),
+	FAILURE(ENOENT, FAILED, "no such application, file or key; see 'rfid-ctl show'"),
+	FAILURE(EEXIST, FAILED, "that exists already; delete it first, or take another number"),
+	FAILURE(ENOSPC, FAILED, "the card is full; only formatting frees its memory"),
+	FAILURE(EINVAL, FAILED, "the request does not suit this card or reader; see rfid-ctl(1)"),
+	FAILURE(EMSGSIZE, FAILED, "the answer is too long for one request; ask for less"),
+	FAILURE(EINTR, FAILED, "interrupted"),
+	FAILURE(EIO, FAILED, "the reader or the card failed; hold the card still, and closer"),
+	FAILURE(EBUSY, FAILED, "the reader is busy; try again"),
+	FAILURE(ENOMEM, FAILED, "out of memory"),
+};
+
+static const char *const outcome_names[] = {
+	[RFID_NOT_APPLIED]	= "not-applied",
+	[RFID_APPLIED]		= "applied",
+	[RFID_UNKNOWN]		= "unknown",
+};
+
+static enum effect effect;
+static struct rfid_result last;
+static int last_error;
+static char message[MESSAGE_SIZE];
+
+static struct failure *find_failure(int error)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(failures); i++)
+		if (failures[i].error == error)
+			return &failures[i];
+	return NULL;
+}
+
+/* Replace the general words for an errno with those that fit the command. */
+void set_advice(int error, const char *text)
+{
+	struct failure *failure = find_failure(error);
+
+	if (failure)
+		failure->cause = text;
+}
+
+const char *error_cause(int error)
+{
+	const struct failure *failure = find_failure(error);
+
+	return failure ? failure->cause : strerror(error);
+}
+
+static int error_status(int error)
+{
+	const struct failure *failure = find_failure(error);
+
+	return failure ? failure->status : STATUS_FAILED;
+}
+
+/* Whether another key might do better */
+bool error_is_refusal(int error)
+{
+	return error_status(error) == STATUS_DENIED;
+}
+
+void set_effect(enum effect new_effect)
+{
+	effect = new_effect;
+}
+
+bool may_change(void)
+{
+	return effect == CHANGES;
+}
+
+static void emit_failure(int status)
+{
+	const struct failure *failure = find_failure(last_error);
+
+	emit_object("error");
+	emit_number("status", status);
+	if (failure)
+		emit_text("errno", failure->name);
+	emit_text("message", message);
+	if (*last.reader_code)
+		emit_text("reader_code", last.reader_code);
+	if (last.card_code)
+		emit_hex("card_code", &(uint8_t){ last.card_code }, 1);
+	emit_close();
+}
+
+void finish(int status)
+{
+	keys_forget();
+	emit_unwind();
+	if (may_change())
+		emit_text("outcome", name_of(last.outcome, NAMES(outcome_names)));
+	if (*message)
+		emit_failure(status);
+	emit_end();
+
+	if (fflush(stdout) || ferror(stdout)) {
+		complain("cannot write the output: %s", strerror(errno));
+		/* A script that took this for a failed debit would debit again. */
+		if (!status && last.outcome != RFID_APPLIED)
+			status = STATUS_FAILED;
+	}
+	exit(status);
+}
+
+static __printf(1, 0) void record(const char *format, va_list args)
+{
+	vsnprintf(message, sizeof(message), format, args);
+	if (!emitting())
+		fflush(stdout);
+	complain("%s", message);
+}
+
+/* Report a failure, and return @status. */
+int fail(int status, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	record(format, args);
+	va_end(args);
+	return status;
+}
+
+void die(int status, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	record(format, args);
+	va_end(args);
+	finish(status);
+}
+
+void die_errno(int error)
+{
+	last_error = error;
+	die(error_status(error), "%s", error_cause(error));
+}
+
+static int report(int error, const struct rfid_result *result, const char *where)
+{
+	char codes[64] = "";
+
+	last = *result;
+	last.reader_code[RFID_CODE_SIZE - 1] = '\0';
+	last_error = error;
+	if (!error)
+		return STATUS_DONE;
+
+	if (*last.reader_code)
+		append_text(codes, sizeof(codes), " [reader code %s]", last.reader_code);
+	if (last.card_code)
+		append_text(codes, sizeof(codes), " [card code %02X]", last.card_code);
+
+	if (last.outcome == RFID_APPLIED)
+		return fail(STATUS_DONE, "the change was made, and then: %s%s",
+			    error_cause(error), codes);
+	if (last.outcome == RFID_UNKNOWN)
+		return fail(STATUS_UNKNOWN,
+			    "%soutcome unknown, so read back before you repeat this: %s%s",
+			    where, error_cause(error), codes);
+	return fail(error_status(error), "%s%s%s", where, error_cause(error), codes);
+}
+
+/* Report how a command's last request ended, and return the exit status. */
+int conclude(int error, const struct rfid_result *result)
+{
+	return report(error, result, "");
+}
+
+/* The same for work that can stop half way; the text says where. */
+int conclude_at(int error, const struct rfid_result *result, const char *format, ...)
+{
+	char where[MESSAGE_SIZE];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(where, sizeof(where), format, args);
+	va_end(args);
+	append_text(where, sizeof(where), ": ");
+	emit_unwind();
+	emit_number("done", result->done);
+	return report(error, result, where);
+}

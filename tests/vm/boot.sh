@@ -20,14 +20,21 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 root=$work/root
 
-COMPLAINTS='BUG:|WARNING:|UBSAN:|Oops|Kernel panic|Call Trace:|INFO: (task|rcu|trying)|kmemleak:.*leak'
+COMPLAINTS='BUG:|WARNING:|UBSAN:|Oops|Kernel panic|Call Trace:|INFO: (task|rcu|trying)'
+COMPLAINTS+='|suspected memory leaks|leak detector disabled'
 programs=()
 interactive=false
 virtual_time=false
 kunit=0
 log=$work/log
 limit=800
-qemu=(qemu-system-x86_64 -M q35 -m 640 -nodefaults -nic none -display none -no-reboot)
+qemu=(qemu-system-x86_64 -M "q35,i8042=off,sata=off,smbus=off" -m 512 -nodefaults -nic none
+	-display none -no-reboot)
+boot=(console=ttyS0 loglevel=5 printk.devkmsg=on panic=-1 reboot=t sysctl.kernel.hung_task_panic=1)
+# A busy host is not a broken clock.
+boot+=(tsc=reliable no_timer_check)
+# Each of these saves seconds under emulation.
+boot+=(pty.legacy_count=0 cryptomgr.notests initcall_blacklist=slab_late_init)
 slot=2
 
 # In virtual time the guest's clock counts instructions, and jumps ahead when
@@ -38,6 +45,7 @@ accelerator() {
 		qemu+=(-accel kvm -accel tcg -smp 2)
 	elif $virtual_time; then
 		qemu+=(-accel tcg -smp 1 -icount "shift=1,sleep=off")
+		boot+=(acpi=off)
 	else
 		qemu+=(-accel tcg -smp 2)
 	fi
@@ -143,6 +151,7 @@ add_lines() {
 	} >"$work/serdev.asl"
 	iasl -vs "$work/serdev.asl" >"$work/iasl.log" || { cat "$work/iasl.log" >&2 && false; }
 	qemu+=(-acpitable "file=$work/serdev.aml")
+	boot+=("8250.nr_uarts=32")
 
 	# The guest plugs the FTDI adapter in by itself, through the monitor.
 	add_wire ftdi
@@ -188,9 +197,7 @@ accelerator
 qemu+=(-serial "file:$log" -chardev "stdio,id=user,signal=off" -serial chardev:user)
 $virtual_time || add_lines
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initrd"
-qemu+=(-kernel "$dir/image" -initrd "$work/initrd" -append "console=ttyS0 loglevel=5 panic=-1 \
-	8250.nr_uarts=32 kunit.enable=$kunit printk.devkmsg=on tsc=reliable no_timer_check \
-	cryptomgr.notests sysctl.kernel.hung_task_panic=1")
+qemu+=(-kernel "$dir/image" -initrd "$work/initrd" -append "${boot[*]} kunit.enable=$kunit")
 
 : >"$log"
 if $interactive; then

@@ -80,4 +80,4 @@ exec </dev/console >/dev/console 2>&1
 
 run
 echo "rig: exit status $?" >/dev/kmsg
-poweroff -f
+reboot -f

@@ -20,6 +20,7 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -I$(abspath ../uapi) -I$(CURDIR) \
 
 PROGRAMS := $(patsubst %/tool.mk,%,$(wildcard */tool.mk))
 include $(wildcard */tool.mk)
+PKGS_common := json-c
 
 objects = $(patsubst %.c,$(O)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 pkg = $(if $(PKGS_$(2)),$(shell $(PKG_CONFIG) $(1) $(PKGS_$(2))))

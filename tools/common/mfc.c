@@ -116,11 +116,6 @@ struct mfc_data_rights mfc_data_rights(const uint8_t *conditions, unsigned int g
 	return rights;
 }
 
-static uint32_t le32_at(const uint8_t *bytes)
-{
-	return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
-}
-
 bool mfc_decode_value(const uint8_t *block, int32_t *value)
 {
 	uint32_t word = le32_at(block);

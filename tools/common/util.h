@@ -29,6 +29,11 @@ enum exit_status {
 	STATUS_UNKNOWN,
 };
 
+static inline uint32_t le32_at(const uint8_t *bytes)
+{
+	return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
 /* Print a line on standard error, after the program's name. */
 __printf(1, 2) void complain(const char *format, ...);
 

@@ -91,7 +91,7 @@ static bool take(struct line *line)
 		return false;
 	}
 	if (flock(line->fd, LOCK_EX | LOCK_NB)) {
-		complain("%s is in use by another rfid-attach or a terminal program; stop that first",
+		complain("%s is in use by another rfid-attach or a terminal program; stop it",
 			 line->path);
 		return false;
 	}

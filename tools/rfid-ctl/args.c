@@ -38,16 +38,16 @@ uint8_t arg_byte(const char *text, const char *what)
 	return byte;
 }
 
-unsigned int arg_choice(const char *text, const char *what, const char *const *names, size_t count)
+unsigned int arg_choice(const char *text, const char *what, struct names names)
 {
 	char choices[MESSAGE_SIZE] = "";
 
-	for (unsigned int i = 0; i < count; i++) {
-		if (!names[i])
+	for (unsigned int i = 0; i < names.count; i++) {
+		if (!names.at[i])
 			continue;
-		if (!strcasecmp(text, names[i]))
+		if (!strcasecmp(text, names.at[i]))
 			return i;
-		append_text(choices, sizeof(choices), "%s%s", *choices ? ", " : "", names[i]);
+		append_text(choices, sizeof(choices), "%s%s", *choices ? ", " : "", names.at[i]);
 	}
 	die(STATUS_USAGE, "%s must be one of: %s", what, choices);
 }

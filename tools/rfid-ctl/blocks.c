@@ -53,7 +53,7 @@ int blocks_transfer(unsigned long code, unsigned int first, unsigned int count, 
 
 static unsigned int arg_block(const char *text, const char *what)
 {
-	set_advice(ERANGE, "the tag has no such block, or the reader no such key slot; see 'rfid-ctl tags --json' and 'rfid-ctl info'");
+	set_advice(ERANGE, "the tag has no such block, or the reader no such key slot");
 	return arg_number(text, what, 0, LAST_BLOCK);
 }
 

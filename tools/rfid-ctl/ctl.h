@@ -21,12 +21,20 @@ enum option_id {
 	OPT_KEY, OPT_COMM, OPT_ACCESS, OPT_SETTINGS, OPT_OWN_KEY, OPT_OLD_KEY, OPT_KEY_VERSION,
 	OPT_LIMITED_CREDIT, OPT_FREE_VALUE,
 	OPT_STORE, OPT_BLOCK, OPT_AID,
-	OPT_FORMAT, OPT_FILL, OPT_TRAILERS, OPT_DRY_RUN,
+	OPT_FORMAT, OPT_FILL, OPT_TRAILERS, OPT_DRY_RUN, OPT_PARTIAL,
 	OPT_COUNT
 };
 
 #define WITH(name)		BIT_ULL(OPT_##name)
 #define WITH_CLASSIC_KEYS	(WITH(KEY_A) | WITH(KEY_B) | WITH(KEYS))
+
+/* The words for the values, or the bits, of a number */
+struct names {
+	const char *const *at;
+	size_t count;
+};
+
+#define NAMES(table)		((struct names){ table, sizeof(table) / sizeof(char *) })
 
 enum effect { READS, CHANGES };
 
@@ -52,6 +60,7 @@ struct command {
 };
 
 extern const struct command info_commands[], block_commands[], trailer_commands[];
+extern const struct command dump_commands[], restore_commands[], show_commands[];
 extern const struct command desfire_card_commands[], desfire_file_commands[];
 extern const struct command desfire_step_commands[], area_commands[], reader_commands[];
 
@@ -63,7 +72,7 @@ extern char *option[OPT_COUNT];		/* NULL where not given */
 long long arg_number(const char *text, const char *what, long long min, long long max);
 size_t arg_bytes(const char *text, const char *what, uint8_t *bytes, size_t min, size_t max);
 uint8_t arg_byte(const char *text, const char *what);
-unsigned int arg_choice(const char *text, const char *what, const char *const *names, size_t count);
+unsigned int arg_choice(const char *text, const char *what, struct names names);
 uint32_t arg_aid(const char *text);
 uint32_t irreversible_flag(void);
 
@@ -75,7 +84,6 @@ int device_ioctl(unsigned long code, void *argument);
 const struct rfid_info *device_info(void);
 size_t device_tags(struct rfid_tag *tags);
 const struct rfid_tag *device_tag(void);
-void device_catch_signals(void);
 
 static inline uint64_t user_pointer(const void *pointer)
 {
@@ -101,12 +109,9 @@ __printf(1, 2) void say(const char *format, ...);
 void print_text(const char *name, const char *text);
 void print_number(const char *name, long long number);
 void print_bool(const char *name, bool value);
-void print_flags(const char *name, uint64_t flags, const char *const *names, size_t count);
+void print_flags(const char *name, uint64_t flags, struct names names);
 void print_result_hex(const char *name, const uint8_t *bytes, size_t len);
 void print_result_number(const char *name, long long number);
-const char *name_of(unsigned int value, const char *const *names, size_t count);
-
-/* A table of names, as two arguments */
-#define NAMES(table)		table, ARRAY_SIZE(table)
+const char *name_of(unsigned int value, struct names names);
 
 #endif

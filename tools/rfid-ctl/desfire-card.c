@@ -31,7 +31,7 @@ void desfire_prepare(struct rfid_request *req)
 {
 	req->key = *session_key();
 	if (!req->key.source) {
-		static const char advice[] = "the card wants a key for this; give --key NUMBER:TYPE:KEY";
+		static const char advice[] = "the card wants a key; give --key NUMBER:TYPE:KEY";
 
 		set_advice(EACCES, advice);
 		set_advice(EKEYREJECTED, advice);

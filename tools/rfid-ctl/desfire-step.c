@@ -98,7 +98,8 @@ static int transact(uint32_t aid, struct rfid_result *result)
 
 	share_room();
 	desfire_prepare(&transaction.req);
-	set_advice(ERANGE, "beyond the file's size or limits; see 'rfid-ctl desfire file-settings'");
+	set_advice(ERANGE,
+		   "beyond the file's size or limits; see 'rfid-ctl desfire file-settings'");
 	error = device_ioctl(RFID_IOC_TRANSACT, &transaction);
 	*result = transaction.req.result;
 	return error;
@@ -159,7 +160,8 @@ static int run_transact(char **arg, unsigned int op)
 
 	while (*arg)
 		arg = arg_step(arg);
-	set_advice(EINVAL, "a step does not suit its file; a write to a standard file must be the only change");
+	set_advice(EINVAL,
+		   "a step does not suit its file; a write to a standard file must be the only change");
 	error = transact(aid, &result);
 
 	emit_array("steps");

@@ -78,7 +78,7 @@ static void on_signal(int number)
 }
 
 /* Let a request end, and its outcome be reported, instead of dying in the middle of it. */
-void device_catch_signals(void)
+static void catch_signals(void)
 {
 	static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
 	const struct sigaction action = { .sa_handler = on_signal };
@@ -111,7 +111,7 @@ static void device_open(void)
 	if (fcntl(fd, F_SETFL, 0))
 		die_errno(errno);
 	if (may_change())
-		device_catch_signals();
+		catch_signals();
 }
 
 /* Return 0 or a positive errno. */
@@ -119,8 +119,10 @@ int device_ioctl(unsigned long code, void *argument)
 {
 	device_open();
 	if (__atomic_load_n(&interrupted, __ATOMIC_RELAXED))
-		return EINTR;
-	return ioctl(fd, code, argument) ? errno : 0;
+		errno = EINTR;
+	else if (!ioctl(fd, code, argument))
+		return 0;
+	return errno;
 }
 
 const struct rfid_info *device_info(void)

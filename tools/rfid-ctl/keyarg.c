@@ -24,6 +24,14 @@ static const uint8_t key_sizes[] = {
 	[RFID_KEY_AES_EV2]	= 16,
 };
 
+struct rfid_key inline_key(unsigned int type, const uint8_t *bytes)
+{
+	struct rfid_key key = { .source = RFID_KEY_INLINE, .type = type, .len = MFC_KEY_SIZE };
+
+	memcpy(key.data, bytes, MFC_KEY_SIZE);
+	return key;
+}
+
 /* Return what follows "@word:", or NULL if @text starts otherwise. */
 static char *after(char *text, const char *word)
 {
@@ -63,8 +71,7 @@ void arg_key(char *text, const char *what, unsigned int type, bool secret, struc
 
 	*key = (struct rfid_key){ .type = type };
 	if (secret && (slot || mode))
-		die(STATUS_USAGE, "%s must be hex or keyring:NAME; a reader does not give keys back",
-		    what);
+		die(STATUS_USAGE, "%s must be hex or keyring:NAME; a reader keeps its keys", what);
 	if (slot) {
 		key->source = RFID_KEY_SLOT;
 		key->slot = arg_number(slot, "the N of slot:N", 0, UINT16_MAX);

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/mfc.h"
 #include "keys.h"
 
 struct candidate {
@@ -21,26 +20,77 @@ static void add_option(enum option_id id, const char *what, unsigned int type)
 		arg_key(option[id], what, type, false, &candidates[count++].key);
 }
 
+static void add_candidate(struct rfid_key key, uint64_t sectors, size_t earlier)
+{
+	size_t i = 0;
+
+	while (i < earlier && memcmp(&candidates[i].key, &key, sizeof(key)) != 0)
+		i++;
+	if (i == earlier) {
+		i = count++;
+		candidates[i].key = key;
+	}
+	candidates[i].sectors |= sectors;
+}
+
+/* A key from a file may serve as either type, in any sector. */
+static void add_list(struct card_keys *keys)
+{
+	size_t earlier = count;
+
+	for (size_t i = 0; i < keys->count; i++) {
+		const struct card_key *key = &keys->at[i];
+
+		add_candidate(inline_key(RFID_KEY_A, key->key), key->sectors_a, earlier);
+		add_candidate(inline_key(RFID_KEY_B, key->key), key->sectors_b, earlier);
+	}
+	card_keys_release(keys);
+}
+
+static void add_file(const char *path)
+{
+	struct card_error error;
+	struct card_keys keys;
+
+	if (!card_keys_load(path, &keys, &error)) {
+		card_keys_release(&keys);
+		die(STATUS_FAILED, "%s", error.text);
+	}
+	if (keys.skipped)
+		complain("%s: skipped %u keys that have a DESFire key's length", path, keys.skipped);
+	add_list(&keys);
+}
+
+void keys_add_image(const struct card_image *image)
+{
+	struct card_keys keys = { };
+
+	keys_load();
+	if (!card_keys_of(image, &keys))
+		die_errno(ENOMEM);
+	add_list(&keys);
+}
+
 void keys_load(void)
 {
+	/* Two types of each: an option's key, those of --keys, and two for each sector of a dump */
+	size_t room = 2 * (1 + (option[OPT_KEYS] ? CARD_KEYS_MAX : 0) + 2 * MFC_SECTORS_MAX);
+
 	if (candidates)
 		return;
-	candidates = calloc(2, sizeof(*candidates));
+	candidates = calloc(room, sizeof(*candidates));
 	if (!candidates)
 		die_errno(ENOMEM);
 	add_option(OPT_KEY_A, "--key-a", RFID_KEY_A);
 	add_option(OPT_KEY_B, "--key-b", RFID_KEY_B);
-}
-
-bool keys_given(void)
-{
-	keys_load();
-	return count;
+	if (option[OPT_KEYS])
+		add_file(option[OPT_KEYS]);
 }
 
 void keys_require(void)
 {
-	if (!keys_given())
+	keys_load();
+	if (!count)
 		die(STATUS_USAGE,
 		    "a Classic card needs a key: give --key-a KEY, --key-b KEY or --keys FILE (on a new card, both keys are twelve F)");
 }
@@ -78,7 +128,7 @@ int keys_try(unsigned long code, struct rfid_request *req, unsigned int sector, 
 	req->tag = device_tag()->id;
 	/* The keys that a file names for this very sector go before all others. */
 	for (size_t turn = 0; turn < 2 * count; turn++) {
-		size_t index = turn % count;
+		size_t index = turn < count ? turn : turn - count;
 		int error;
 
 		if (!is_eligible(&candidates[index], sector, by, turn < count))

@@ -2,6 +2,7 @@
 #ifndef RFID_CTL_KEYS_H
 #define RFID_CTL_KEYS_H
 
+#include "common/cardfile.h"
 #include "ctl.h"
 
 #define DESFIRE_KEYS_MAX	14
@@ -18,10 +19,13 @@ void arg_key(char *text, const char *what, unsigned int type, bool secret, struc
 void arg_typed_key(char *text, const char *what, bool secret, struct rfid_key *key);
 void arg_desfire_key(char *text, const char *what, bool secret, struct rfid_key *key);
 
+/* Make a Classic key of 6 bytes. */
+struct rfid_key inline_key(unsigned int type, const uint8_t *bytes);
+
 /* keys.c: the Classic keys of --key-a, --key-b and --keys, and the search among them */
 void keys_load(void);
-bool keys_given(void);
 void keys_require(void);
+void keys_add_image(const struct card_image *image);
 void keys_forget(void);
 
 /* In place of a sector's number, where a request is not for one sector */

@@ -38,11 +38,13 @@ static const struct option_spec specs[OPT_COUNT + 1] = {
 	[OPT_FILL]		= { "fill", "HEX" },
 	[OPT_TRAILERS]		= { "trailers", NULL },
 	[OPT_DRY_RUN]		= { "dry-run", NULL },
+	[OPT_PARTIAL]		= { "partial", NULL },
 };
 
 static const struct command *const tables[] = {
-	info_commands, block_commands, trailer_commands, desfire_card_commands,
-	desfire_file_commands, desfire_step_commands, area_commands, reader_commands,
+	info_commands, block_commands, trailer_commands, dump_commands, restore_commands,
+	show_commands, desfire_card_commands, desfire_file_commands, desfire_step_commands,
+	area_commands, reader_commands,
 };
 
 static const char help_head[] =

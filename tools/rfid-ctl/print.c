@@ -38,13 +38,13 @@ void print_bool(const char *name, bool value)
 }
 
 /* Print the names of the bits that are set, and end the line. */
-void print_flags(const char *name, uint64_t flags, const char *const *names, size_t count)
+void print_flags(const char *name, uint64_t flags, struct names names)
 {
 	emit_array(name);
-	for (size_t bit = 0; bit < count; bit++) {
+	for (size_t bit = 0; bit < names.count; bit++) {
 		if (flags & BIT_ULL(bit)) {
-			emit_text(NULL, names[bit]);
-			say(" %s", names[bit]);
+			emit_text(NULL, names.at[bit]);
+			say(" %s", names.at[bit]);
 		}
 	}
 	emit_close();
@@ -67,7 +67,7 @@ void print_result_number(const char *name, long long number)
 	say("%lld\n", number);
 }
 
-const char *name_of(unsigned int value, const char *const *names, size_t count)
+const char *name_of(unsigned int value, struct names names)
 {
-	return value < count && names[value] ? names[value] : "unknown";
+	return value < names.count && names.at[value] ? names.at[value] : "unknown";
 }

@@ -92,7 +92,8 @@ static void advise(const struct rfid_control_info *info, uint32_t present, uint3
 	const char *text = "the control cannot be used that way; see 'rfid-ctl reader controls'";
 
 	set_advice(EPERM, needs_admin);
-	set_advice(ERANGE, "the control does not take that value; see the reader's page in the manual");
+	set_advice(ERANGE,
+		   "the control does not take that value; see the reader's page in the manual");
 	if (info->flags & (option[OPT_STORE] ? stored : present))
 		return;
 	if (info->flags & stored)
@@ -149,7 +150,8 @@ static int call_control(const struct rfid_control_info *info, const char *hex)
 		call.req.flags = RFID_F_STORE;
 	if (!!option[OPT_KEY_A] + !!option[OPT_KEY_B] + !!option[OPT_KEY] > 1 ||
 	    classic != !!option[OPT_BLOCK] || !option[OPT_KEY] != !option[OPT_AID])
-		die(STATUS_USAGE, "give either --key-a or --key-b with --block, or --key with --aid");
+		die(STATUS_USAGE,
+		    "give either --key-a or --key-b with --block, or --key with --aid");
 	memcpy(call.name, info->name, sizeof(call.name));
 	call.in_len = arg_bytes(hex ?: "", "HEX", in, info->min,
 				info->max < sizeof(in) ? info->max : sizeof(in));

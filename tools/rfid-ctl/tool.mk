@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0-only
-PKGS_rfid-ctl :=
+PKGS_rfid-ctl := json-c

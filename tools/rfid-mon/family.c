@@ -40,7 +40,7 @@ static int check(int result, const char *action)
 	if (result >= 0)
 		return result;
 	if (result == -NLE_PERM || result == -NLE_NOACCESS)
-		complain("seeing UIDs needs CAP_NET_ADMIN; run as root, or load rfid with public_uids=1");
+		complain("UIDs need CAP_NET_ADMIN; run as root, or load rfid with public_uids=1");
 	else
 		complain("netlink: cannot %s: %s", action, nl_geterror(result));
 	exit(STATUS_FAILED);

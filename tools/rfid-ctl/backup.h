@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What dump, restore, convert and show share. */
+#ifndef RFID_CTL_BACKUP_H
+#define RFID_CTL_BACKUP_H
+
+#include "common/cardfile.h"
+#include "ctl.h"
+
+/* survey.c */
+
+/* Start an image of the command's tag, which has to be a Classic card. */
+void survey_begin(struct card_image *image);
+
+/*
+ * Read of a sector what the keys allow, and put those that worked into its
+ * trailer. @by receives their types. A refusal only leaves bytes unknown; any
+ * other failure is returned, as an errno.
+ */
+int survey_sector(struct card_image *image, unsigned int sector, unsigned int *by,
+		  struct rfid_result *result);
+
+/* Read all sectors. Return the exit status of a failure that ended the work. */
+int survey_card(struct card_image *image);
+
+/* The sectors that lack data or access bits, and the others that lack a key */
+uint64_t sectors_unread(const struct card_image *image);
+uint64_t sectors_keyless(const struct card_image *image);
+
+/* Add the sectors to the JSON, and return them as text: "sectors 1, 4-7". */
+const char *report_sectors(const char *name, uint64_t sectors);
+
+/* Report the sectors that a card did not show, and return the exit status. */
+int conclude_survey(uint64_t unread, const char *consequence);
+
+/* survey-desfire.c: return an exit status likewise */
+int survey_desfire(struct card_image *image);
+
+/* dump.c */
+void load_image(const char *path, struct card_image *image);
+void apply_fill(struct card_image *image);
+
+/* terminal.c */
+enum style { PLAIN, HEADING, FAINT, KEY, BITS, VALUE, FAULT };
+
+const char *style(enum style which);
+void progress(const char *work, unsigned int done, unsigned int total);
+void progress_end(void);
+
+#endif

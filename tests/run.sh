@@ -34,7 +34,7 @@ run_job() {
 	local name=$1 log=$logs/${1//\//-}.log status=0
 
 	shift
-	"$@" 2>&1 </dev/null | tee "$log" || status=$?
+	"$@" 2>&1 </dev/null | tee "$log" | sed -u '/^received /d' || status=$?
 	if ! grep -q '^not ok ' "$log" && { ((status)) || ! grep -Eq '^(ok|skip) ' "$log"; }; then
 		echo "not ok $name" | tee -a "$log"
 	fi
@@ -138,6 +138,10 @@ else
 	done
 	all_jobs
 fi
+wait
+
+sed -n 's/^received //p' /dev/null "$logs"/*.log | sort -u >$logs/commands
+[ -n "$pattern$kernel" ] || host_job host/commands tests/commands.sh $logs/commands
 wait
 
 passed=$(count ok)

@@ -105,9 +105,11 @@ static NORETURN void run(const struct test *test, const struct job *job)
 static void start(const struct test *test, const char *name)
 {
 	bool alone = test->alone || test->wired;
+	unsigned int failed_before;
 	struct job *job;
 
 	finish_until(alone ? 0 : job_limit - 1);
+	failed_before = failures;
 	job = &jobs[running++];
 	job->name = name;
 	job->dir = mkdtemp(text("/tmp/e2e.XXXXXX"));
@@ -118,6 +120,9 @@ static void start(const struct test *test, const char *name)
 		run(test, job);
 	if (alone)
 		finish_until(0);
+	/* It may have left a serdev node bound, or the module unloaded. */
+	if (test->wired && failures > failed_before)
+		module_reload("");
 }
 
 static void consider(const struct test *test, const char *prefix)

@@ -17,6 +17,15 @@
 
 #define NOBODY 65534
 
+void *keep(const void *data, size_t len)
+{
+	void *copy = malloc(len);
+
+	if (!copy)
+		abort();
+	return memcpy(copy, data, len);
+}
+
 static char *keep_text(const char *format, va_list args)
 {
 	char *out;
@@ -217,6 +226,15 @@ int shell(const char *command)
 	status = system(command);
 	CHECK(WIFEXITED(status));
 	return WEXITSTATUS(status);
+}
+
+void module_reload(const char *parameters)
+{
+	int image = SYS(open("/lib/rfid.ko", O_RDONLY | O_CLOEXEC));
+
+	WAIT_FOR(!syscall(SYS_delete_module, "rfid", O_NONBLOCK) || errno == ENOENT);
+	SYS(syscall(SYS_finit_module, image, parameters, 0));
+	close(image);
 }
 
 void become_user(uint64_t capabilities)

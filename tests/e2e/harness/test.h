@@ -49,7 +49,7 @@ struct test {
 	const char *name;
 	void (*run)(void);
 	unsigned int on;	/* enum dialect_set */
-	bool wired;		/* needs the UARTs, the FTDI adapter or two CPUs; runs alone */
+	bool wired;		/* needs UARTs, the FTDI adapter, two CPUs or rmmod; runs alone */
 	bool alone;		/* no other test's reader may exist meanwhile */
 	bool slow;		/* left out on the stock kernel */
 	unsigned int seconds;	/* of the guest's time; 0 means 180 */
@@ -115,7 +115,8 @@ int64_t now_ms(void);
 /* For showing that nothing happens. To wait for something, use WAIT_FOR(). */
 void sleep_ms(unsigned int ms);
 
-/* These two return memory that lasts as long as the test. */
+/* These three return memory that lasts as long as the test. */
+void *keep(const void *data, size_t len);
 PRINTF(1, 2) char *text(const char *format, ...);
 char *hex(const void *data, size_t len);
 size_t unhex(void *out, size_t size, const char *digits);
@@ -134,6 +135,8 @@ void join(pid_t pid);
 void wait_asleep(pid_t pid);
 /* Run a shell command, and return its exit status. */
 int shell(const char *command);
+/* Unload the module if it is loaded, and load it with these parameters. */
+void module_reload(const char *parameters);
 /* Become an ordinary user, who keeps only these capabilities (a mask). */
 void become_user(uint64_t capabilities);
 

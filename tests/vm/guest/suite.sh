@@ -44,3 +44,6 @@ for part in $parts; do
 	*) "$@" "--$part" -- "$pattern" || [ $? = 1 ] ;;
 	esac || exit
 done
+
+# Which commands the simulators have received, for the host to collect.
+[ ! -e /tmp/commands ] || sort -u /tmp/commands | sed 's/^/received /'

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+
+# shellcheck source=tests/sim/metratec.sh
+. "$(dirname "$0")/metratec.sh"
+
+# A purse of 9 in block 4, ready for a debit.
+purse() {
+	classic
+	login A 4
+	ask 'VAL INIT 00000009 4' 'OK!'
+}
+
+test_faults_on_the_line() {
+	purse
+	ctl fault deaf on value
+	ctl fault lost on change skip 1
+	ctl fault double on read times 2
+	send_text 'VAL DEC 1 4 4\rVAL DEC 2 4 4\r'
+	ask 'GAB 4' '0 0 0' '0 0 0'
+	shows 'peek a 4' '07000000*'
+	ctl fault late 30
+	ctl fault event skip 1
+	ask 'WAK\rBRK' DNS HBT NCM
+	counts faults 5
+	ctl fault clear
+	ctl fault corrupt
+	send_text 'WAK\r' && expect '??*4'
+	[ "$got" != 444E530D ] || fail 'the reply is intact'
+	ctl fault mute
+	ctl inject 57414B0D 57414B0D
+	silence
+	ctl set mute off
+	ctl fault babble
+	ask INV C22E5732 C22E5732 C22E5732
+	ctl fault clear
+	drain
+	ask WAK DNS
+}
+
+test_faults_on_the_card() {
+	purse
+	ctl card b classic-1k 01020304
+	ctl fault swap-after b on value
+	ask 'VAL DEC 1 4 4' TNR
+	shows 'peek a 4' '08000000*'
+	ask INV 01020304 'IVF 01'
+	ctl swap b a
+	login A 4
+	ctl fault pull-before
+	ask 'VAL DEC 1 4 4' TNR
+	ctl place a
+	login A 4
+	ctl fault reset-after
+	ask 'VAL DEC 2 4 4' SRT
+	shows 'peek a 4' '06000000*'
+}
+
+test_hangup() {
+	ctl fault hangup
+	send_text 'REV\r'
+	read -r -t 5 -u "$from_sim" _
+	[ ! -e "$work/control" ] || fail 'the simulator is still there'
+	stop
+}
+
+test_wrong_rate() {
+	stty -F "$work/line" 9600
+	send_text 'WAK\r'
+	sleep 0.05
+	shows stats 'bytes 4 commands 0 *'
+	stty -F "$work/line" 115200
+	ask '\rWAK' UCO DNS
+}
+
+test_pacing() {
+	local before
+
+	ctl set baud 1200
+	ctl set pace on
+	stty -F "$work/line" 1200
+	before=${EPOCHREALTIME/./}
+	ask RSN 2010032412000001
+	# 21 bytes of ten bits.
+	((${EPOCHREALTIME/./} - before >= 175000)) || fail 'faster than the line'
+}
+
+test_digest_and_counts() {
+	local before
+
+	classic
+	before=$(ctl digest)
+	login A 4
+	shows digest "$before"
+	shows commands 'INV 1 SEL 2 AUT 1'
+	ask 'SSK 0 112233445566' 'OK!'
+	[ "$(ctl digest)" != "$before" ] || fail 'a stored key does not show'
+	ctl reader metratec 'model=A\x1B' eof=off
+	shows digest "$before"
+	ask REV 'A\x1B             01000214'
+	ask INV 'IVF 00'
+}
+
+test_bad_commands() {
+	shows 'place a' "*error: no card 'a'*"
+	shows 'card a classic-1k 0102' '*error: *4 or 7 bytes*'
+	ctl card a classic-1k 01:02:03:04
+	shows 'peek a 63 2' '*error: out of range*'
+	shows 'poke a 1 00' '*error: out of range*'
+	shows 'fault late' '*error: late takes*'
+	shows 'reader ufr crc=on' "*error: ufr has no setting 'crc'*"
+	shows '@9 reset' '*error: no reader*'
+	ask WAK DNS
+}
+
+test_script() {
+	printf '%s\n' '# a tap' 'card a classic-1k 01020304' 'set verbosity 0' \
+		'set streaming on' 'sleep 20' 'place a' >"$work/script"
+	start --dialect metratec --script "$work/script" --command-log "$work/log"
+	expect_text '01020304\r'
+	ctl remove a
+	drain
+	ask 'BRK\rBRK' BRA NCM
+	[ "$(<"$work/log")" = 'metratec BRK' ] || fail 'wrong command log'
+}
+
+run_tests --dialect metratec

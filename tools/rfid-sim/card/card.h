@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The cards: one model of each, whichever reader it lies on. */
+#ifndef SIM_CARD_CARD_H
+#define SIM_CARD_CARD_H
+
+#include "../exchange.h"
+
+#define CARD_UID_MAX		32
+#define CLASSIC_KEY_SIZE	6
+#define BLOCK_SIZE		16
+#define PAGE_SIZE		4
+
+enum card_family {
+	FAMILY_CLASSIC,
+	FAMILY_PAGES,		/* Ultralight and NTAG */
+	FAMILY_DESFIRE,
+	FAMILY_ISO14443B,
+	FAMILY_ST,		/* SR176 and SRIX4K */
+	FAMILY_BARCODE,
+};
+
+/* The states of ISO/IEC 14443-3, and then that of part 4. */
+enum card_state {
+	CARD_UNPOWERED,
+	CARD_IDLE,
+	CARD_READY,
+	CARD_ACTIVE,
+	CARD_HALTED,
+	CARD_ISO_DEP,
+};
+
+/* How a card answered. After all but CARD_OK it has to be selected again. */
+enum card_result {
+	CARD_OK,
+	CARD_SILENT,
+	CARD_REFUSED,
+	CARD_WRONG_KEY,
+	CARD_NOT_A_VALUE,
+	CARD_OVERFLOW,
+};
+
+/*
+ * Microseconds for each step, from the lowest figures in appendix D of ACG's
+ * manual. Its commands are sums of these; the other manuals give no times.
+ */
+enum {
+	TIME_REQUEST = 1800,
+	TIME_SELECT = 3600,
+	TIME_NO_ANSWER = 4800,
+	TIME_AUTH = 4900,
+	TIME_READ = 1800,
+	TIME_WRITE = 6400,
+	TIME_VALUE = 8400,
+};
+
+struct card;
+
+struct card_type {
+	const char *name;
+	enum card_family family;
+	uint8_t uid_sizes[2];
+	unsigned int blocks;
+	unsigned int block_size;
+	void (*format)(struct card *card);
+	uint16_t atqa;		/* without the bit for a 7-byte UID */
+	uint8_t sak;
+};
+
+struct card {
+	struct card *next;
+	char name[CARD_NAME_MAX + 1];
+	const struct card_type *type;
+	uint8_t serial[CARD_UID_MAX];	/* from the factory */
+	uint8_t serial_len;
+	bool random_uid;
+	uint8_t *memory;
+	struct desfire *desfire;
+
+	struct reader *reader;
+	uint64_t arrival;		/* orders the cards of one field */
+
+	/* Lost with the power. */
+	enum card_state state;
+	bool was_halted;
+	uint8_t uid[CARD_UID_MAX];	/* as shown on the air */
+	uint8_t uid_len;
+	unsigned int cascade;		/* levels selected so far */
+	int auth_sector;
+	bool auth_key_b;
+	bool password_given;
+	bool transfer_loaded;
+	uint8_t transfer[BLOCK_SIZE];
+	uint8_t locks_in_force;		/* SR176 */
+};
+
+extern struct card *cards;
+
+const char *card_create(const char *name, const char *type, const char *uid, bool aes);
+struct card *card_find(const char *name);
+void cards_digest(uint64_t *digest);
+
+void card_move(struct card *card, struct reader *r);
+void card_power(struct card *card, bool on);
+void card_enter(struct card *card, enum card_state state);
+enum card_result card_drop(struct card *card, enum card_result result);
+enum card_result card_changed(struct card *card);
+
+static inline uint8_t *card_block(const struct card *card, unsigned int block)
+{
+	return card->memory + (size_t)block * card->type->block_size;
+}
+
+static inline bool card_is(const struct card *card, enum card_family family)
+{
+	return card && card->type->family == family;
+}
+
+static inline bool card_is_type_a(const struct card *card)
+{
+	return card->type->family <= FAMILY_DESFIRE;
+}
+
+uint16_t card_atqa(const struct card *card);
+
+#endif

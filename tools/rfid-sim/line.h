@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The serial line: a pty, a port or a socket, with its speed and its byte times. */
+#ifndef SIM_LINE_H
+#define SIM_LINE_H
+
+#include <poll.h>
+
+#include "util.h"
+
+#define LINE_POLL_FDS	2
+#define BITS_PER_BYTE	10
+
+struct reader;
+
+extern bool line_paced;
+
+const char *line_open_pty(const char *link);
+const char *line_open_tty(const char *path);
+const char *line_open_socket(const char *path);
+
+void line_send(const struct reader *from, unsigned int baud, uint64_t delay,
+	       const void *data, size_t len);
+void line_inject(const uint8_t *data, size_t len);
+bool line_keeps_up(void);
+void line_discard(void);
+
+uint64_t line_prepare(struct pollfd *fds);
+void line_serve(const struct pollfd *fds);
+void line_flush(void);
+
+#endif

@@ -134,4 +134,33 @@ test_linear_space_and_key_modes() {
 	ufr 1A 0000 '03000169 A0*6 08000001 B0*6' && err 0D 0000
 }
 
+test_printed_desfire() {
+	local ok='B90B ????' master='00 00 00*16'
+
+	ufr 8D 0000 && rsp 8D 0000 '????'
+	put d desfire 04010203050607 aes
+	talk '55 84 AA 19 00 00 69' 'AC 84 CA 19 00 00 02'
+	talk '01 01 00*16 02 00 F0 01 09 03 00' "DE 84 ED 05 00 00 B9 $ok ??"
+	talk '55 85 AA 1F 00 00 6C' 'AC 85 CA 1F 00 00 03'
+	sealed '01 01 00*16 02 00 F0 01 10 21 E8 03 00 00 01 03'
+	talk "$hex" "DE 85 ED 05 00 00 BA $ok ??"
+	ufr 87 0000 "$master 0200F0" && rsp 87 0000 "$ok 09 03"
+	ufr 82 0000 "$master 0200F0 01 01 01 0A00 A100 03 11*160" && expect AD
+	talk '01 22' DD && rsp 82 0000 "$ok"
+	ufr 82 0000 "$master 0200F0 01 01 01 0B00 0200 03 02 3344" && expect DD
+	rsp 82 0000 "$ok"
+	ufr 83 0000 "$master 0200F0 02 01 01 0A00 A200 03"
+	expect 00A0 113344 '11*157' 0002 2200 && rsp 83 0000 "$ok"
+	ufr 83 0000 "$master 0200F0 02 01 01 0A00 A200 00" && rsp 83 0000 'BC0B ????'
+	ufr 83 0000 "$master 0200F0 00 01 01 0A00 A200 03" && rsp 83 0000 'AE0C ????'
+	talk '55 8E AA 12 00 00 6A' 'AC 8E CA 12 00 00 01'
+	talk '03 00112233445566778899AABBCCDDEEFF 0A' 'DE 8E ED 00 00 00 C4'
+	ufr 86 0000 '02 30 00*16 0200F0 00 00*16 01 00*16' && rsp 86 0000 "$ok"
+	ufr 80 0000 "$master 0200F0 01" && rsp 80 0000 'BB0B ????'
+	ufr 8B 0000 "$master 01 01" && rsp 8B 0000 "$ok"
+	ufr 2C 0000 && rsp 2C 2004 '08?????? 00*6'
+	ufr 80 0000 '01 03 00*16 0200F0 01' && rsp 80 0000 "04010203050607 $ok"
+	ufr 8C 0000 "$master" && rsp 8C 0000 '9D0C ????'
+}
+
 run_tests --dialect ufr

@@ -8,6 +8,10 @@
 
 sealed() {
 	expand "$@"
+	if [[ $hex == *\?* ]]; then
+		hex+='??'
+		return
+	fi
 	xor
 	printf -v hex %s%02X "$hex" $(((sum + 7) & 255))
 }

@@ -231,6 +231,7 @@ bool exchange_begin(struct reader *r, enum stat_id class, const char *code, ...)
 	x->stats[class]++;
 	x->reply.len = 0;
 	x->delay = 0;
+	x->spent_us = 0;
 	x->faults = 0;
 	if (x->babbling) {
 		exchange_babble(r);
@@ -253,6 +254,7 @@ bool exchange_begin(struct reader *r, enum stat_id class, const char *code, ...)
 void exchange_spend(struct reader *r, unsigned int us)
 {
 	r->exchange.stats[STAT_BUSY_US] += us;
+	r->exchange.spent_us += us;
 	if (line_paced)
 		r->exchange.delay += us * USEC;
 }

@@ -70,6 +70,7 @@ struct exchange {
 	/* The command in progress. */
 	struct buf reply;
 	uint64_t delay;
+	unsigned int spent_us;
 	unsigned int faults;	/* BIT(FAULT_*) */
 	char successor[CARD_NAME_MAX + 1];
 };

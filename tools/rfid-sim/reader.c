@@ -17,6 +17,9 @@ unsigned int reader_count;
 static const struct dialect *const dialects[] = {
 	&ufr_dialect,
 	&metratec_dialect,
+	&gnetplus_dialect,
+	&duali_dialect,
+	&acg_dialect,
 };
 
 static void power_up(struct reader *r)
@@ -46,7 +49,7 @@ static struct reader *reader_new(const struct dialect *dialect, unsigned int add
 		buf_printf(&r->model, "%s", dialect->model);
 	memset(r->classic_slot, 0xFF, sizeof(r->classic_slot));
 	for (unsigned int i = 0; i < DESFIRE_SLOTS_MAX; i++)
-		r->desfire_slot[i].len = 16;
+		r->desfire_slot[i].len = DESFIRE_KEY_SIZE;
 	if (dialect->init)
 		dialect->init(r);
 	power_up(r);
@@ -146,6 +149,14 @@ void reader_receive(struct reader *r, uint8_t byte, uint64_t time)
 	r->last_byte = time;
 	if (reader_running(r))
 		r->dialect->receive(r, byte);
+}
+
+/* The usual answer to a stall: what has come of the frame is forgotten. */
+void reader_drop_frame(struct reader *r, uint64_t pause)
+{
+	if (r->frame.len)
+		exchange_bad_frame(r);
+	r->frame.len = 0;
 }
 
 void reader_reset(struct reader *r)

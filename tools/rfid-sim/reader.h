@@ -5,12 +5,11 @@
 
 #include "exchange.h"
 #include "settings.h"
-#include "card/card.h"
+#include "card/desfire.h"
 
 #define READERS_MAX		64
 #define CLASSIC_SLOTS_MAX	80
 #define DESFIRE_SLOTS_MAX	32
-#define DESFIRE_KEY_MAX		24
 #define EEPROM_SIZE		256
 
 struct key_slot {
@@ -112,6 +111,7 @@ void readers_digest(uint64_t *digest);
 
 void reader_receive(struct reader *r, uint8_t byte, uint64_t time);
 bool reader_running(const struct reader *r);
+void reader_drop_frame(struct reader *r, uint64_t pause);
 void reader_reset(struct reader *r);
 void reader_sleep(struct reader *r, bool asleep);
 void reader_store(struct reader *r, void *cell, const void *data, size_t len);

@@ -138,7 +138,7 @@ static const char *set_store(struct reader *r, enum store store, const char *tex
 	if (store == STORE_SLOT && bytes.len == CLASSIC_KEY_SIZE) {
 		memcpy(r->classic_slot[index], bytes.data, bytes.len);
 	} else if (store == STORE_DESFIRE_SLOT &&
-		   (bytes.len == 16 || bytes.len == DESFIRE_KEY_MAX)) {
+		   (bytes.len == DESFIRE_KEY_SIZE || bytes.len == DESFIRE_KEY_MAX)) {
 		r->desfire_slot[index] = (struct key_slot){ .len = bytes.len };
 		memcpy(r->desfire_slot[index].key, bytes.data, bytes.len);
 	} else if (store == STORE_EEPROM && index + bytes.len <= EEPROM_SIZE) {

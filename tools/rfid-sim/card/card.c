@@ -189,3 +189,11 @@ uint16_t card_atqa(const struct card *card)
 {
 	return card->type->atqa | (card->uid_len == 7 ? ATQA_DOUBLE_UID : 0);
 }
+
+/* What follows the PUPI in every type B card's ATQB: application data and protocol info. */
+void card_add_atqb_info(struct buf *out)
+{
+	static const uint8_t info[] = { 0x00, 0x00, 0x00, 0x00, 0x77, 0x51, 0x81 };
+
+	buf_add(out, info, sizeof(info));
+}

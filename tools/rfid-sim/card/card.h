@@ -121,5 +121,6 @@ static inline bool card_is_type_a(const struct card *card)
 }
 
 uint16_t card_atqa(const struct card *card);
+void card_add_atqb_info(struct buf *out);
 
 #endif

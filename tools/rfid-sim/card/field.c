@@ -167,6 +167,11 @@ struct card *field_activate(struct reader *r, bool wake)
 	return r->card;
 }
 
+static bool has_uid(const struct card *card, const uint8_t *uid, size_t len)
+{
+	return !uid || (len == card->uid_len && !memcmp(uid, card->uid, len));
+}
+
 /* Selects the card with @uid, or with NULL any, even if it is active already. */
 struct card *field_find(struct reader *r, bool wake, const uint8_t *uid, size_t len)
 {
@@ -177,15 +182,31 @@ struct card *field_find(struct reader *r, bool wake, const uint8_t *uid, size_t 
 	if (!field_request(r, wake, &atqa))
 		return NULL;
 	for_each_card(card, r)
-		if (!found && card->state == CARD_READY &&
-		    (!uid || (len == card->uid_len && !memcmp(uid, card->uid, len))))
+		if (!found && card->state == CARD_READY && has_uid(card, uid, len))
 			found = card;
 	field_select(r, found);
 	return found;
 }
 
+/* The same for a @family that is not of type A. */
+struct card *field_find_other(struct reader *r, enum card_family family, bool wake,
+			      const uint8_t *uid, size_t len)
+{
+	make_active(r, NULL);
+	for_each_card(card, r) {
+		if (card_is(card, family) && has_uid(card, uid, len) &&
+		    (card->state == CARD_IDLE || (wake && card->state == CARD_HALTED))) {
+			exchange_spend(r, TIME_REQUEST);
+			field_select(r, card);
+			return card;
+		}
+	}
+	exchange_spend(r, TIME_NO_ANSWER);
+	return NULL;
+}
+
 /* The active card, if it is of @family. Any other drops out without an answer. */
-static struct card *addressee(struct reader *r, enum card_family family, unsigned int us)
+struct card *field_addressee(struct reader *r, enum card_family family, unsigned int us)
 {
 	struct card *card = r->card;
 
@@ -203,7 +224,7 @@ static struct card *addressee(struct reader *r, enum card_family family, unsigne
 enum card_result field_authenticate(struct reader *r, unsigned int block, bool key_b,
 				    const uint8_t *key)
 {
-	struct card *card = addressee(r, FAMILY_CLASSIC, TIME_AUTH);
+	struct card *card = field_addressee(r, FAMILY_CLASSIC, TIME_AUTH);
 	enum card_result result;
 
 	result = card ? classic_authenticate(card, block, key_b, key) : CARD_SILENT;
@@ -216,7 +237,7 @@ enum card_result field_authenticate(struct reader *r, unsigned int block, bool k
 enum card_result field_read(struct reader *r, unsigned int block, uint8_t *data)
 {
 	bool paged = card_is(r->card, FAMILY_PAGES);
-	struct card *card = addressee(r, paged ? FAMILY_PAGES : FAMILY_CLASSIC, TIME_READ);
+	struct card *card = field_addressee(r, paged ? FAMILY_PAGES : FAMILY_CLASSIC, TIME_READ);
 
 	if (!card)
 		return CARD_SILENT;
@@ -230,13 +251,13 @@ enum card_result field_write(struct reader *r, unsigned int block, const uint8_t
 
 	if (card_is(r->card, FAMILY_PAGES))
 		return field_write_page(r, block, data);
-	card = addressee(r, FAMILY_CLASSIC, TIME_WRITE);
+	card = field_addressee(r, FAMILY_CLASSIC, TIME_WRITE);
 	return card ? classic_write(card, block, data) : CARD_SILENT;
 }
 
 enum card_result field_write_page(struct reader *r, unsigned int page, const uint8_t *data)
 {
-	struct card *card = addressee(r, FAMILY_PAGES, TIME_WRITE);
+	struct card *card = field_addressee(r, FAMILY_PAGES, TIME_WRITE);
 
 	return card ? pages_write(card, page, data) : CARD_SILENT;
 }
@@ -244,14 +265,14 @@ enum card_result field_write_page(struct reader *r, unsigned int page, const uin
 enum card_result field_value(struct reader *r, enum value_op op, unsigned int block,
 			     uint32_t amount)
 {
-	struct card *card = addressee(r, FAMILY_CLASSIC, TIME_VALUE);
+	struct card *card = field_addressee(r, FAMILY_CLASSIC, TIME_VALUE);
 
 	return card ? classic_value(card, op, block, amount) : CARD_SILENT;
 }
 
 enum card_result field_transfer(struct reader *r, unsigned int block)
 {
-	struct card *card = addressee(r, FAMILY_CLASSIC, TIME_WRITE);
+	struct card *card = field_addressee(r, FAMILY_CLASSIC, TIME_WRITE);
 
 	return card ? classic_transfer(card, block) : CARD_SILENT;
 }

@@ -30,7 +30,10 @@ void field_halt(struct reader *r);
 /* The same, as a reader's firmware strings the steps together. */
 struct card *field_activate(struct reader *r, bool wake);
 struct card *field_find(struct reader *r, bool wake, const uint8_t *uid, size_t len);
+struct card *field_find_other(struct reader *r, enum card_family family, bool wake,
+			      const uint8_t *uid, size_t len);
 
+struct card *field_addressee(struct reader *r, enum card_family family, unsigned int us);
 enum card_result field_authenticate(struct reader *r, unsigned int block, bool key_b,
 				    const uint8_t *key);
 enum card_result field_read(struct reader *r, unsigned int block, uint8_t *data);

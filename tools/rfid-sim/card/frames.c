@@ -22,6 +22,11 @@ enum {
 #define NVB_NO_BITS	0x20
 #define NVB_ALL_BITS	0x70
 
+#define PCB_I_BLOCK	0x02
+#define PCB_DESELECT	0xC2
+#define PCB_NUMBER	BIT(0)
+#define PCB_CID		BIT(3)
+
 /* The selected card, if it has been through RATS. */
 struct card *field_iso_dep(struct reader *r)
 {
@@ -119,6 +124,24 @@ static enum card_result active_frame(struct reader *r, const uint8_t *frame, siz
 	return card_drop(card, CARD_SILENT);
 }
 
+/* An I-block that is not chained, or DESELECT. The answer repeats the block's header. */
+static enum card_result iso_dep_block(struct reader *r, const uint8_t *frame, size_t len,
+				      struct buf *out)
+{
+	size_t header = frame[0] & PCB_CID ? 2 : 1;
+	uint8_t kind = frame[0] & ~PCB_CID;
+
+	if (len < header)
+		return CARD_SILENT;
+	buf_add(out, frame, header);
+	if (kind == PCB_DESELECT && field_deselect(r))
+		return CARD_OK;
+	if ((kind & ~PCB_NUMBER) == PCB_I_BLOCK &&
+	    desfire_apdu(r, frame + header, len - header, out))
+		return CARD_OK;
+	return CARD_SILENT;
+}
+
 /* One frame, without its CRC. */
 enum card_result field_frame(struct reader *r, const uint8_t *frame, size_t len, struct buf *out)
 {
@@ -134,6 +157,8 @@ enum card_result field_frame(struct reader *r, const uint8_t *frame, size_t len,
 	}
 	if (field_ready(r) && (frame[0] == SELECT_LEVEL_1 || frame[0] == SELECT_LEVEL_2))
 		return cascade(r, frame, len, out);
+	if (field_iso_dep(r))
+		return iso_dep_block(r, frame, len, out);
 	if (r->card && r->card->state == CARD_ACTIVE && card_is_type_a(r->card))
 		return active_frame(r, frame, len, out);
 	exchange_spend(r, TIME_NO_ANSWER);

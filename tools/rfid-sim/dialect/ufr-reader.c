@@ -9,7 +9,6 @@
 #define SERIAL_TEXT_SIZE	8
 #define USER_DATA_SIZE		16
 #define PASSWORD_SIZE		8
-#define AES_KEY_SIZE		16
 #define NDEF_MAX		144
 #define AIR_SPEED_MAX		2
 #define LIGHT_MAX		4
@@ -81,7 +80,7 @@ static enum ufr_error write_aes_key(struct ufr *u)
 		return UFR_MAX_KEY_INDEX_EXCEEDED;
 	if (u->r.eeprom[UFR_EE_KEYS_LOCKED])
 		return UFR_KEYS_LOCKED;
-	reader_store_key(&u->r, u->ext[0], u->ext + 1, AES_KEY_SIZE);
+	reader_store_key(&u->r, u->ext[0], u->ext + 1, DESFIRE_KEY_SIZE);
 	return UFR_OK;
 }
 
@@ -303,6 +302,6 @@ const struct ufr_command ufr_reader_commands[] = {
 	{ 0x4E, 0, CLASS_OTHER, get_auto_sleep, 0 },
 	{ 0x70, 4, CLASS_OTHER, set_uart_speed, 0 },
 	{ 0x71, 0, CLASS_OTHER, red_light, 0 },
-	{ 0x8E, 1 + AES_KEY_SIZE, CLASS_OTHER, write_aes_key, 0 },
+	{ 0x8E, 1 + DESFIRE_KEY_SIZE, CLASS_OTHER, write_aes_key, 0 },
 	{}
 };

@@ -103,7 +103,7 @@ static void execute(struct ufr *u, const struct buf *chunk)
 static const struct ufr_command *find_command(uint8_t code)
 {
 	static const struct ufr_command *const tables[] = {
-		ufr_reader_commands, ufr_card_commands,
+		ufr_reader_commands, ufr_card_commands, ufr_desfire_commands,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
@@ -296,6 +296,7 @@ static const struct setting ufr_settings[] = {
 	{ "reset-line", off_on, MEMBER(reader, held), .set = set_reset_line },
 	{ "build", .max = UINT8_MAX, MEMBER(ufr, build) },
 	{ "swapped-speed-reply", off_on, MEMBER(ufr, swapped_speed_reply) },
+	{ "read-end-mark", off_on, MEMBER(ufr, read_end_mark) },
 	{ "light", .max = UINT8_MAX, MEMBER(ufr, light) },
 	{ "keys-locked", off_on, EEPROM_BYTE(UFR_EE_KEYS_LOCKED) },
 	{ "auto-sleep", .max = UINT8_MAX, EEPROM_BYTE(UFR_EE_AUTO_SLEEP) },

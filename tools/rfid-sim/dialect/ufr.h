@@ -77,6 +77,7 @@ struct ufr {
 	struct reader r;
 	uint8_t build;
 	bool swapped_speed_reply;
+	bool read_end_mark;
 	uint8_t light;
 
 	enum { UFR_AWAITS_CMD, UFR_AWAITS_EXT, UFR_AWAITS_CHUNK } phase;
@@ -99,7 +100,7 @@ struct ufr {
 };
 
 /* Each ends with an empty entry. */
-extern const struct ufr_command ufr_reader_commands[], ufr_card_commands[];
+extern const struct ufr_command ufr_reader_commands[], ufr_card_commands[], ufr_desfire_commands[];
 
 uint8_t ufr_checksum(const uint8_t *data, size_t len);
 void ufr_keep_alive(struct reader *r, struct buf *out);

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+
+# shellcheck source=tests/sim/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+framed() {
+	expand "$@"
+	printf -v hex %04X%s $((${#hex} / 2)) "$hex"
+	if [[ $hex == *\?* ]]; then
+		hex="02$hex??"
+	else
+		xor
+		printf -v hex 02%s%02X "$hex" "$sum"
+	fi
+}
+
+# duali REQUEST REPLY, both without their framing.
+duali() {
+	framed "$1"
+	send "$hex"
+	framed "$2"
+	expect "$hex"
+}
+
+test_find_card() {
+	local find='02 00 05 4C 00 00 01 00 48'
+
+	talk "$find" '02 00 01 02 03'
+	put a classic-1k 8E4A9876
+	talk "$find" '02 00 07 00 4D 00 8E 4A 98 76 60'
+	duali 4C00000142 02
+	put a desfire 041917795A1B80
+	talk "$find" '02 00 10 00 41 00 06 75 77 81 02 80 04 19 17 79 5A 1B 80 E4'
+	put b barcode B7000102030405060708090A0B0C0D0E
+	duali 4C0000014B '00 B7000102030405060708090A0B0C0D0E'
+	put c iso14443b 11223344
+	duali 4C00000142 '00 42 00 ??*7 11223344'
+	talk '02 00 01 10 12' '02 00 01 38 39'
+	ctl set classic off
+	duali 21 17
+}
+
+test_classic() {
+	put a classic-1k 04112233445566
+	talk '02 00 01 11 10' '02 00 01 00 01'
+	duali 21 '00 4400'
+	duali 23 '00 88041122'
+	duali '24 88041122' '00 04'
+	duali '3E 95 00' '00 33445566'
+	duali '3F 95 33445566' '00 08'
+	duali '30 00 FF*6 04' 00
+	duali '28 04 09000000 F6FFFFFF 09000000 04FB04FB' 00
+	duali '2C 04 02000000 05' 00
+	duali '27 05' '00 07000000 F8FFFFFF 07000000 04FB04FB'
+	duali '27 08' 0A
+	duali 22 '00 4400'
+	duali 3D '00 08 04112233445566'
+	duali '25 00 03 04' 05
+	duali '2F 00 03 FF*6' 00
+	duali '35 01 00 03 06' '00 04112233445566 00*16'
+	counts eeprom-writes 0
+}
+
+desfire() {
+	put d desfire 041917795A1B80
+	duali 4C00000100 '00 41 ??*14'
+	duali '3A01 00 00*16' '00 ??*16'
+	duali "3A020006CA0000010F$1" 0000
+	duali 3A0200045A000001 0000
+}
+
+test_printed_desfire() {
+	desfire 41
+	duali '3A01 00 00*16' 05
+	duali '3A01 00 00*24' '00 ??*24'
+	duali 3A020008CD000300000A0000 0000
+	duali '3A0205083D000000000A0000 22*10' 0000
+	duali 3A020508BD000000000A0000 '0000 22*10'
+	shows 'peek-file d 010000 0' 22222222222222222222
+	duali 3A020012CC0103000000000000FFFFFF7F2710000001 0000
+	duali 3A0205020C0110000000 0000
+	duali 3A020501C7 0000
+	duali 3A0205026C01 '0000 37100000'
+	duali 3A0203026C01 001E
+	duali '3A03 000001 00*24 00' 00
+	duali '3A04 05 DC 01 10000000' 0000
+	shows 'peek-file d 010000 1' 4135
+	duali '3A020002C4 00 00 00 18 11*24' 0000
+	duali '3A04 05 6C 01' 05
+}
+
+test_chaining() {
+	desfire 81
+	duali '3A07 00 00*16' '00 ??*32'
+	duali 3A020008CD0000EEEE000100 0000
+	duali '3A0200083D00000000FA0000 33*250' 0000
+	duali '3A0200083D00000000FB0000 33*251' 7B
+	duali 3A020008BD000000003C0000 '00AF 33*59'
+	duali 3A020001AF '0000 33'
+	duali 3A020808BD00000000FA0000 '0000 33*250'
+	duali 3A020808BD00000000FB0000 32
+	duali 3A02000160 '00AF 04010101001A05'
+	duali 3A0200016F 00CA
+	duali '61 906F000000' '00 00 9100'
+}
+
+run_tests --dialect duali

@@ -36,8 +36,8 @@ int conclude_survey(uint64_t unread, const char *consequence);
 int survey_desfire(struct card_image *image);
 
 /* dump.c */
-void load_image(const char *path, struct card_image *image);
-void apply_fill(struct card_image *image);
+void load_image(const char *path, struct card_image *loaded);
+void apply_fill(struct card_image *filled);
 
 /* terminal.c */
 enum style { PLAIN, HEADING, FAINT, KEY, BITS, VALUE, FAULT };

@@ -57,7 +57,7 @@ static void add_file(const char *path)
 		die(STATUS_FAILED, "%s", error.text);
 	}
 	if (keys.skipped)
-		complain("%s: skipped %u keys that have a DESFire key's length", path, keys.skipped);
+		complain("%s: skipped %u keys of a DESFire key's length", path, keys.skipped);
 	add_list(&keys);
 }
 

@@ -24,7 +24,7 @@ static struct rfid_result result;
 static void check_file(void)
 {
 	if (file.desfire)
-		die(STATUS_FAILED, "%s is of a DESFire card; only Classic cards are restored", path);
+		die(STATUS_FAILED, "%s holds a DESFire; only Classic cards are restored", path);
 
 	for (unsigned int sector = 0; sector < mfc_sector_of(file.blocks); sector++) {
 		unsigned int block = mfc_trailer_of(sector);
@@ -77,7 +77,8 @@ static void choose_blocks(void)
 
 		if (trailer && !option[OPT_TRAILERS])
 			continue;
-		wanted[block] = file.known[block] == CARD_ALL_KNOWN && (!trailer || has_bits[block]);
+		wanted[block] = file.known[block] == CARD_ALL_KNOWN &&
+				(!trailer || has_bits[block]);
 		if (!wanted[block])
 			skipped |= BIT_ULL(mfc_sector_of(block));
 	}
@@ -140,7 +141,8 @@ static int stop(int error, const char *work, unsigned int block)
 {
 	progress_end();
 	result.done = written;
-	emit_number("block", block);
+	emit_number("block",
+			    block);
 	return conclude_at(error, &result,
 			   "stopped while %s block %u in sector %u, with %u written; the same command will finish the job",
 			   work, block, mfc_sector_of(block), written);
@@ -164,7 +166,8 @@ static int look_at_card(unsigned int sectors)
 	}
 	progress_end();
 	if (barred)
-		return fail(STATUS_DENIED, "these keys may not write all of %s; nothing was written",
+		return fail(STATUS_DENIED,
+			    "these keys may not write all of %s; nothing was written",
 			    report_sectors("denied", barred));
 	return STATUS_DONE;
 }
@@ -249,7 +252,8 @@ static int summarise(unsigned int total)
 			if (!differs(block))
 				continue;
 			emit_number(NULL, block);
-			say("would write %s %u\n", mfc_is_trailer(block) ? "trailer" : "block", block);
+			say("would write %s %u\n", mfc_is_trailer(block) ? "trailer" : "block",
+			    block);
 			count++;
 		}
 		emit_close();

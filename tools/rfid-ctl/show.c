@@ -25,7 +25,8 @@ static void say_row(const uint8_t *bytes, size_t len, size_t width, uint16_t kno
 		if (i >= len)
 			say("   ");
 		else if (known & BIT_ULL(i))
-			say(" %s%02X%s", look ? style(look) : "", bytes[i], look ? style(PLAIN) : "");
+			say(" %s%02X%s", look ? style(look) : "", bytes[i],
+			    look ? style(PLAIN) : "");
 		else
 			say(" %s--%s", style(FAINT), style(PLAIN));
 	}

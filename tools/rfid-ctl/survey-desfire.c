@@ -54,7 +54,11 @@ static void read_content(uint32_t aid, uint8_t number, struct card_file *file)
 {
 	const struct rfid_desfire_file *settings = &file->settings;
 	struct rfid_step step = { .op = RFID_STEP_READ, .file = number };
-	struct rfid_transaction transaction = { .steps = user_pointer(&step), .count = 1, .aid = aid };
+	struct rfid_transaction transaction = {
+		.steps = user_pointer(&step),
+		.count = 1,
+		.aid = aid,
+	};
 	uint64_t len = settings->size;
 	uint8_t *data;
 

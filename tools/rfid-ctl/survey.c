@@ -160,7 +160,7 @@ const char *report_sectors(const char *name, uint64_t sectors)
 	static char text[MESSAGE_SIZE];
 	const char *gap = " ";
 
-	strcpy(text, sectors & (sectors - 1) ? "sectors" : "sector");
+	snprintf(text, sizeof(text), "sector%s", sectors & (sectors - 1) ? "s" : "");
 	emit_array(name);
 	for (unsigned int sector = 0; sector < MFC_SECTORS_MAX; sector++) {
 		if (!(sectors & BIT_ULL(sector)))

@@ -228,7 +228,7 @@ static bool take_app_field(const struct source *source, char *name, const char *
 		return take_file_ids(source, value, app);
 	if (!parse_decimal(take_word_off(&name), CARD_FILES_MAX - 1, &number) ||
 	    !app->files[number].exists)
-		return source_fail(source, "this file is not in the application's 'File IDs' above");
+		return source_fail(source, "this file is not in 'File IDs' above");
 	return take_file_field(source, name, value, &app->files[number]);
 }
 

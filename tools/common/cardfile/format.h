@@ -5,6 +5,9 @@
 
 #include "common/cardfile.h"
 
+/* The only white space that is left in a decoded text */
+#define BLANKS		"\n "
+
 /* A file that is being read */
 struct source {
 	const char *name;
@@ -19,6 +22,7 @@ struct source {
 /* source.c */
 bool source_read(const char *path, uint8_t **bytes, size_t *len, struct card_error *error);
 void source_discard(void *bytes, size_t len);
+bool has_raw_size(const struct source *source);
 bool source_open(struct source *source);
 void source_close(struct source *source);
 bool source_starts_with(const struct source *source, const char *word);

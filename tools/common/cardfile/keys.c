@@ -108,8 +108,8 @@ static bool read_list(struct source *source, struct card_keys *keys)
 		else if (len > 0 && !(len % DESFIRE_KEY_STEP))
 			keys->skipped++;
 		else if (digits >= 0 && !strpbrk(line, "-?/") && digits != 2 * MFC_KEY_SIZE)
-			ok = source_fail(source, "%d hex digits; a line holds one key of %d", digits,
-					 2 * MFC_KEY_SIZE);
+			ok = source_fail(source, "%d hex digits; a line holds one key of %d",
+					 digits, 2 * MFC_KEY_SIZE);
 		else
 			ok = source_fail(source, "not a key in hex; a comment starts with #");
 	}
@@ -122,8 +122,7 @@ static bool is_dump(const struct source *source)
 {
 	switch (format_by_content(source)) {
 	case CARD_RAW:
-		return !(source->len % MFC_BLOCK_SIZE) &&
-		       mfc_size_name(source->len / MFC_BLOCK_SIZE);
+		return has_raw_size(source);
 	case CARD_EML:
 		break;
 	default:
@@ -135,7 +134,7 @@ static bool is_dump(const struct source *source)
 			return false;
 		line = strchrnul(line, '\n');
 	}
-	return count_digits(source->text + strspn(source->text, " \n")) == 2 * MFC_BLOCK_SIZE;
+	return count_digits(source->text + strspn(source->text, BLANKS)) == 2 * MFC_BLOCK_SIZE;
 }
 
 static bool read_keys(struct source *source, struct card_keys *keys)

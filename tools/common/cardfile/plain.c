@@ -6,7 +6,7 @@ bool raw_read(struct source *source, struct card_image *image)
 {
 	size_t blocks = source->len / MFC_BLOCK_SIZE;
 
-	if (source->len % MFC_BLOCK_SIZE || !mfc_size_name(blocks))
+	if (!has_raw_size(source))
 		return source_fail(source,
 				   "not text, and %zu bytes long; a raw dump has 320, 1024, 2048 or 4096%s",
 				   source->len, source->len % MFC_KEY_SIZE ? "" :
@@ -32,7 +32,7 @@ bool eml_read(struct source *source, struct card_image *image)
 			return source_fail(source,
 					   "not a dump: expected hex, '+Sector:', 'Filetype:' or JSON");
 		if (!image->blocks && count_digits(line) == 2 * MFC_KEY_SIZE)
-			return source_fail(source, "a key, not a block; a key list goes with --keys");
+			return source_fail(source, "a key, not a block; this goes with --keys");
 		if (image->blocks == MFC_BLOCKS_MAX)
 			return source_fail(source, "more than the %d blocks of a 4K card",
 					   MFC_BLOCKS_MAX);

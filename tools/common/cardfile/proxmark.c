@@ -24,7 +24,7 @@ static const char *find_name(const char *from, const char *end, const char *name
 		const char *after = c + 1 + len;
 
 		if (!strncasecmp(c + 1, name, len) && after < end && *after == '"' &&
-		    after[1 + strspn(after + 1, " \n")] == ':')
+		    after[1 + strspn(after + 1, BLANKS)] == ':')
 			return c;
 	}
 	return NULL;
@@ -149,7 +149,7 @@ bool proxmark_read(struct source *source, struct card_image *image)
 	point_at(source, end);
 	if (!root)
 		ok = source_fail(source, "not valid JSON: %s", json_tokener_error_desc(failure));
-	else if (end[strspn(end, " \n")])
+	else if (end[strspn(end, BLANKS)])
 		ok = source_fail(source, "text after the end of the JSON object");
 	else
 		ok = check_type(source, root) && read_card(source, member(root, "Card"), image) &&

@@ -174,14 +174,25 @@ static struct census take_census(const char *text, size_t len)
 	return census;
 }
 
+bool has_raw_size(const struct source *source)
+{
+	return !(source->len % MFC_BLOCK_SIZE) && mfc_size_name(source->len / MFC_BLOCK_SIZE);
+}
+
 /*
  * Block 0 gives every raw dump control characters. A table of keys may have
  * none, but then it has other bytes that no key list has. Text that a stray
  * byte has spoiled must not pass for binary just because of its size.
  */
-static bool is_text(struct census census)
+static bool is_text(const struct source *source, struct census census)
 {
-	if (census.digits + census.spaces >= census.all - census.all / 20)
+	size_t few = census.all / 20;
+
+	if (census.digits + census.spaces >= census.all - few)
+		return true;
+	/* A card may be full of text too, so with a card's size it takes a format's header. */
+	if (census.controls + census.foreign <= few &&
+	    (!has_raw_size(source) || strcasestr(source->text, "filetype")))
 		return true;
 	return !census.controls &&
 	       (census.longest_run >= DIGITS_MIN || census.content > 4 * census.foreign ||
@@ -195,7 +206,7 @@ static bool check_and_blank_comments(struct source *source, size_t len)
 	source->line = 1;
 	for (char *c = source->text; c < source->text + len; c++) {
 		if (is_control(*c))
-			return source_fail(source, "a control character; save the file as plain text");
+			return source_fail(source, "a control character; save it as plain text");
 		comment = *c != '\n' && (comment || (line_start && is_comment(c)));
 		line_start = *c == '\n' || (line_start && *c == ' ');
 		source->line += *c == '\n';
@@ -204,7 +215,7 @@ static bool check_and_blank_comments(struct source *source, size_t len)
 	}
 	source->line = 0;
 	source->next = source->text;
-	return source->text[strspn(source->text, " \n")] ||
+	return source->text[strspn(source->text, BLANKS)] ||
 	       source_fail(source, "empty, apart from comments and blank lines");
 }
 
@@ -232,7 +243,7 @@ bool source_open(struct source *source)
 	}
 
 	len = decode(source, (struct encoding){ 1, false }, source->text);
-	if (is_text(take_census(source->text, len)))
+	if (is_text(source, take_census(source->text, len)))
 		return check_and_blank_comments(source, len);
 	source_close(source);
 	return true;
@@ -246,7 +257,7 @@ void source_close(struct source *source)
 
 bool source_starts_with(const struct source *source, const char *word)
 {
-	return !strncasecmp(source->text + strspn(source->text, " \n"), word, strlen(word));
+	return !strncasecmp(source->text + strspn(source->text, BLANKS), word, strlen(word));
 }
 
 /* Return the next line that holds anything, without its comment and padding; NULL at the end. */

@@ -251,6 +251,7 @@ struct rfid_info {
  * @RFID_F_RAW_BITS: take &rfid_access.bits, not &rfid_access.conditions
  * @RFID_F_HOLD: leave the transaction open; needs a claim
  * @RFID_F_ABORT: abort the open transaction; takes no steps
+ * @RFID_F_SKIP_TRAILERS: step over Classic trailers, and do not count them
  */
 enum rfid_flags {
 	RFID_F_IRREVERSIBLE	= 0x01,
@@ -259,6 +260,7 @@ enum rfid_flags {
 	RFID_F_RAW_BITS		= 0x08,
 	RFID_F_HOLD		= 0x10,
 	RFID_F_ABORT		= 0x20,
+	RFID_F_SKIP_TRAILERS	= 0x40,
 };
 
 /**
@@ -405,7 +407,8 @@ struct rfid_request {
  *	blocks, and those are valid in @data after a read that failed.
  * @data: points to the blocks
  * @block: the first block's absolute number
- * @count: number of blocks, 1 to 256; they may cross sectors
+ * @count: number of blocks, 1 to 256. They may cross sectors; a write does so
+ *	with RFID_F_SKIP_TRAILERS, for which @block must not be a trailer.
  * @len: bytes in @data: @count times the tag's block size
  * @reserved: zero
  *

@@ -52,6 +52,8 @@ enum rfid_nl_command {
  * @RFID_A_SAK: u8, likewise
  * @RFID_A_BLOCK_SIZE: u16, of a tag that has blocks
  * @RFID_A_BLOCK_COUNT: u16, of a tag whose size is known
+ * @RFID_A_ADDED_SEQ: u64, of a reader: the event that added it, which tells it
+ *	from an earlier reader with the same N
  * @__RFID_A_MAX: one more than the last
  */
 enum rfid_nl_attr {
@@ -70,6 +72,7 @@ enum rfid_nl_attr {
 	RFID_A_SAK,
 	RFID_A_BLOCK_SIZE,
 	RFID_A_BLOCK_COUNT,
+	RFID_A_ADDED_SEQ,
 	__RFID_A_MAX,
 };
 

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * /sys/class/rfid/rfidN, as Documentation/ABI/testing/sysfs-class-rfid has it.
+ */
+#include <linux/sysfs.h>
+
+#include "api/api.h"
+#include "core/core.h"
+
+static struct rfid_dev *to_rfid(struct device *device)
+{
+	return container_of(device, struct rfid_dev, device);
+}
+
+static ssize_t rfid_show_text(const char *text, char *buf)
+{
+	ssize_t len;
+
+	mutex_lock(&rfid_event_lock);
+	len = sysfs_emit(buf, "%s\n", text);
+	mutex_unlock(&rfid_event_lock);
+	return len;
+}
+
+#define RFID_TEXT_ATTR(field)								\
+static ssize_t field##_show(struct device *device, struct device_attribute *attr,	\
+			    char *buf)							\
+{											\
+	return rfid_show_text(to_rfid(device)->info.field, buf);			\
+}											\
+static DEVICE_ATTR_RO(field)
+
+RFID_TEXT_ATTR(dialect);
+RFID_TEXT_ATTR(model);
+RFID_TEXT_ATTR(firmware);
+RFID_TEXT_ATTR(serial);
+
+static ssize_t address_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", to_rfid(device)->reader.address);
+}
+static DEVICE_ATTR_RO(address);
+
+static ssize_t baud_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_rfid(device)->reader.port->baud));
+}
+static DEVICE_ATTR_RO(baud);
+
+static ssize_t online_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%d\n", rfid_online(to_rfid(device)));
+}
+static DEVICE_ATTR_RO(online);
+
+static int rfid_parse_number(const char *buf, unsigned int min, unsigned int max,
+			     unsigned int *value)
+{
+	return kstrtouint(buf, 10, value) || *value < min || *value > max ? -EINVAL : 0;
+}
+
+static ssize_t poll_interval_ms_show(struct device *device, struct device_attribute *attr,
+				     char *buf)
+{
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_rfid(device)->poll.interval_ms));
+}
+
+static ssize_t poll_interval_ms_store(struct device *device, struct device_attribute *attr,
+				      const char *buf, size_t len)
+{
+	unsigned int ms;
+
+	if (rfid_parse_number(buf, 0, RFID_POLL_MAX_MS, &ms))
+		return -EINVAL;
+	rfid_poll_set_interval(to_rfid(device), ms);
+	return len;
+}
+static DEVICE_ATTR_RW(poll_interval_ms);
+
+static ssize_t removal_misses_show(struct device *device, struct device_attribute *attr,
+				   char *buf)
+{
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_rfid(device)->presence.removal_misses));
+}
+
+static ssize_t removal_misses_store(struct device *device, struct device_attribute *attr,
+				    const char *buf, size_t len)
+{
+	unsigned int misses;
+
+	if (rfid_parse_number(buf, 1, RFID_MISSES_MAX, &misses))
+		return -EINVAL;
+	WRITE_ONCE(to_rfid(device)->presence.removal_misses, misses);
+	return len;
+}
+static DEVICE_ATTR_RW(removal_misses);
+
+static struct attribute *rfid_attrs[] = {
+	&dev_attr_dialect.attr,
+	&dev_attr_model.attr,
+	&dev_attr_firmware.attr,
+	&dev_attr_serial.attr,
+	&dev_attr_address.attr,
+	&dev_attr_baud.attr,
+	&dev_attr_online.attr,
+	&dev_attr_poll_interval_ms.attr,
+	&dev_attr_removal_misses.attr,
+	NULL
+};
+
+static const struct attribute_group rfid_group = {
+	.attrs = rfid_attrs,
+};
+
+const struct attribute_group *rfid_groups[] = {
+	&rfid_group,
+	NULL
+};

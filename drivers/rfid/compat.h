@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Differences between the kernels that the driver builds for: 6.1 and later.
+ */
+#ifndef RFID_COMPAT_H
+#define RFID_COMPAT_H
+
+#include <linux/crc-ccitt.h>
+#include <linux/crc16.h>
+#include <linux/types.h>
+#include <linux/version.h>
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
+#include <linux/unaligned.h>
+#else
+#include <asm/unaligned.h>
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 9, 0)
+#define rfid_serdev_count_t	size_t
+#elif LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0)
+#define rfid_serdev_count_t	ssize_t
+#else
+#define rfid_serdev_count_t	int
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0)
+#define RFID_MCGRP_NET_ADMIN	GENL_MCAST_CAP_NET_ADMIN
+#else
+#define RFID_MCGRP_NET_ADMIN	GENL_UNS_ADMIN_PERM
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 6, 0)
+#define rfid_tty_flag_t		u8
+#define rfid_tty_count_t	size_t
+#else
+#define rfid_tty_flag_t		char
+#define rfid_tty_count_t	int
+#endif
+
+/*
+ * Kconfig selects the CRC libraries for a build in the kernel's tree. Outside
+ * it, a library may be absent or a module, and one insmod must still do.
+ */
+#define RFID_HAS_LIBRARY(option) \
+	(IS_BUILTIN(option) || (IS_ENABLED(CONFIG_RFID) && IS_ENABLED(option)))
+
+static inline u16 rfid_crc_reflected(u16 polynomial, const u8 *buf, size_t len)
+{
+	u16 crc = 0xffff;
+	int bit;
+
+	while (len--) {
+		crc ^= *buf++;
+		for (bit = 0; bit < 8; bit++)
+			crc = (crc >> 1) ^ (crc & 1 ? polynomial : 0);
+	}
+	return crc;
+}
+
+static inline u16 rfid_crc_mcrf4xx(const u8 *buf, size_t len)
+{
+	if (RFID_HAS_LIBRARY(CONFIG_CRC_CCITT))
+		return crc_ccitt(0xffff, buf, len);
+	return rfid_crc_reflected(0x8408, buf, len);
+}
+
+static inline u16 rfid_crc_modbus(const u8 *buf, size_t len)
+{
+	if (RFID_HAS_LIBRARY(CONFIG_CRC16))
+		return crc16(0xffff, buf, len);
+	return rfid_crc_reflected(0xa001, buf, len);
+}
+
+#endif

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef RFID_ACG_H
+#define RFID_ACG_H
+
+#include "dialect/acg/frame.h"
+
+enum acg_protocol {
+	ACG_ASCII,
+	ACG_BINARY_V1,
+	ACG_BINARY_V2,
+};
+
+/* Flags that "of" sets */
+enum acg_flag {
+	ACG_FLAG_NEW_SERIAL	= 0x01,
+	ACG_FLAG_EXTENDED_ID	= 0x05,
+	ACG_FLAG_NO_MULTI_RESET	= 0x06,
+	ACG_FLAG_REQA_ID	= 0x11,
+};
+
+#define ACG_EEPROM_ID		0x00
+#define ACG_EEPROM_ID_SIZE	5
+#define ACG_EEPROM_STATION	0x0a
+
+/**
+ * struct acg - what the driver knows of one reader
+ * @frame: the last reply
+ * @protocol: an &enum acg_protocol: the one that it last answered in
+ * @station: the ID to address it by
+ * @st: the selected tag is an SR176 or an SRIX4K
+ * @file: the DESFire file that it has selected, plus 1; 0 for none
+ */
+struct acg {
+	struct acg_frame frame;
+	u8 protocol;
+	u8 station;
+	bool st;
+	u8 file;
+};
+
+int acg_send(struct rfid_reader *reader, const struct acg_request *req);
+int acg_recv(struct rfid_reader *reader);
+int acg_failure(struct rfid_reader *reader);
+int acg_command(struct rfid_reader *reader, const char *name, const u8 *data, size_t len);
+int acg_order(struct rfid_reader *reader, const char *name, const u8 *data, size_t len,
+	      const char *answer);
+int acg_query(struct rfid_reader *reader, const char *name, const u8 *data, size_t len,
+	      u8 *answer, size_t answer_len);
+int acg_read_eeprom_byte(struct rfid_reader *reader, u8 address);
+int acg_set_byte(struct rfid_reader *reader, const char *name, u8 which, u8 value);
+
+int acg_scan(struct rfid_reader *reader, struct rfid_tag *tags);
+int acg_select(struct rfid_reader *reader, struct rfid_tag *tag);
+extern const struct rfid_classic_ops acg_classic_ops;
+extern const struct rfid_page_ops acg_page_ops;
+
+#endif

@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+rfid-$(CONFIG_RFID_DUALI) += $(addprefix dialect/duali/, card.o frame.o reader.o)

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef RFID_DUALI_H
+#define RFID_DUALI_H
+
+#include "dialect/duali/frame.h"
+#include "dialect/fence.h"
+
+enum duali_command {
+	DUALI_FIELD_ON		= 0x10,
+	DUALI_GET_FIRMWARE	= 0x16,
+	DUALI_FIELD_PAUSE	= 0x20,
+	DUALI_WAKE_UP		= 0x22,
+	DUALI_AUTH_STORED	= 0x25,
+	DUALI_READ		= 0x27,
+	DUALI_WRITE		= 0x28,
+	DUALI_INCREMENT		= 0x2b,
+	DUALI_DECREMENT		= 0x2c,
+	DUALI_RESTORE		= 0x2d,
+	DUALI_TRANSFER		= 0x2e,
+	DUALI_AUTH		= 0x30,
+	DUALI_DESFIRE		= 0x3a,
+	DUALI_WRITE_PAGE	= 0x3b,
+	DUALI_SELECT		= 0x3d,
+	DUALI_GET_CHIP_SERIAL	= 0x40,
+	DUALI_FIND_CARD		= 0x4c,
+};
+
+#define DUALI_UNKNOWN_COMMAND	0x17
+
+/**
+ * struct duali - what the driver knows of one reader
+ * @fence: the answer to DUALI_GET_FIRMWARE
+ * @basic: the firmware has the commands of ISO 14443-3 and MIFARE Classic
+ * @awake: a card may be past the idle state, where it ignores the first wake-up
+ * @found: a card may be in a state that only a field reset ends
+ */
+struct duali {
+	struct rfid_fence fence;
+	bool basic;
+	bool awake;
+	bool found;
+};
+
+/* Where a command's data is built */
+static inline u8 *duali_data(struct rfid_reader *reader)
+{
+	return reader->tx + DUALI_HEAD;
+}
+
+int duali_submit(struct rfid_reader *reader, u8 command, size_t len);
+int duali_reply(struct rfid_reader *reader, struct duali_frame *frame);
+int duali_exchange(struct rfid_reader *reader, u8 command, size_t len, struct duali_frame *frame);
+int duali_order(struct rfid_reader *reader, u8 command, size_t len);
+
+int duali_reset_field(struct rfid_reader *reader, u16 ms);
+int duali_find(struct rfid_reader *reader, u8 filter, struct rfid_tag *tag);
+int duali_scan(struct rfid_reader *reader, struct rfid_tag *tag);
+extern const struct rfid_classic_ops duali_classic_ops;
+extern const struct rfid_page_ops duali_page_ops;
+
+#endif

@@ -74,7 +74,7 @@ test_classic() {
 	ask wv91010055EF 010055EF
 	ask +9100000100 010056EF
 	ask -9100000001 010056EE
-	ask =9192 010056EE
+	ask '=9192' 010056EE
 	shows 'peek a 146' 'EE560001*'
 	ask rv93 I
 	ask r41 R

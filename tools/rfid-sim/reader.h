@@ -105,7 +105,7 @@ extern unsigned int reader_count;
 extern const struct dialect ufr_dialect, metratec_dialect, gnetplus_dialect, duali_dialect,
 	acg_dialect;
 
-const char *readers_create(const char *dialect, char *const *assignments, unsigned int count);
+const char *readers_create(const char *name, char *const *assignments, unsigned int count);
 uint64_t readers_run_timers(void);
 void readers_digest(uint64_t *digest);
 

@@ -99,12 +99,12 @@ static void show_model(const struct reader *r, struct buf *out)
 }
 
 /* The settings that are arrays of bytes, and take an index. */
-enum store { STORE_SLOT, STORE_DESFIRE_SLOT, STORE_EEPROM, STORE_NONE };
+enum store_id { STORE_SLOT, STORE_DESFIRE_SLOT, STORE_EEPROM, STORE_NONE };
 
-static enum store find_store(const char *name)
+static enum store_id find_store(const char *name)
 {
 	static const char *const names[] = { "slot", "desfire-slot", "eeprom" };
-	enum store store = STORE_SLOT;
+	enum store_id store = STORE_SLOT;
 
 	while (store < STORE_NONE && strcmp(name, names[store]) != 0)
 		store++;
@@ -112,7 +112,7 @@ static enum store find_store(const char *name)
 }
 
 /* Splits "INDEX REST" and returns REST, or NULL if the store has no such index. */
-static const char *parse_index(const struct reader *r, enum store store, const char *text,
+static const char *parse_index(const struct reader *r, enum store_id store, const char *text,
 			       unsigned int *index)
 {
 	unsigned int count = store == STORE_EEPROM ? EEPROM_SIZE :
@@ -127,7 +127,7 @@ static const char *parse_index(const struct reader *r, enum store store, const c
 	return text + len + !!text[len];
 }
 
-static const char *set_store(struct reader *r, enum store store, const char *text)
+static const char *set_store(struct reader *r, enum store_id store, const char *text)
 {
 	DEFINE_BUF(bytes);
 	unsigned int index;
@@ -149,7 +149,7 @@ static const char *set_store(struct reader *r, enum store store, const char *tex
 	return NULL;
 }
 
-static const char *show_store(struct reader *r, enum store store, const char *text,
+static const char *show_store(struct reader *r, enum store_id store, const char *text,
 			      struct buf *out)
 {
 	unsigned int index, count = 1;

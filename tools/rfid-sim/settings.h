@@ -29,13 +29,13 @@ struct setting {
 	bool (*set)(struct reader *r, const struct setting *setting, unsigned int value);
 };
 
-#define MEMBER(type, member) \
-	.offset = offsetof(struct type, member), .size = sizeof(((struct type *)0)->member)
-#define EEPROM_BYTE(address) .offset = offsetof(struct reader, eeprom[address]), .size = 1
+#define SPAN(lvalue)		.offset = (size_t)&(lvalue), .size = sizeof(lvalue)
+#define MEMBER(type, member)	SPAN((*(struct type *)0).member)
+#define EEPROM_BYTE(address)	MEMBER(reader, eeprom[address])
 
 extern const char *const off_on[];
 
-const char *setting_set(struct reader *r, const char *name, const char *value);
+const char *setting_set(struct reader *r, const char *name, const char *text);
 const char *setting_assign(struct reader *r, const char *assignment);
 const char *setting_get(struct reader *r, const char *name, const char *index, struct buf *out);
 

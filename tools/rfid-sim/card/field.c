@@ -30,7 +30,7 @@ void field_switch(struct reader *r, bool on)
 		return;
 	r->field = on;
 	forget_card(r);
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		card_power(card, on);
 }
 
@@ -42,7 +42,7 @@ void field_reset(struct reader *r)
 
 void field_empty(struct reader *r)
 {
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		card_move(card, NULL);
 }
 
@@ -54,7 +54,7 @@ bool field_request(struct reader *r, bool wake, uint16_t *atqa)
 {
 	*atqa = 0;
 	r->auth_sector = -1;
-	for_each_card(card, r) {
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card)) {
 		if (!card_is_type_a(card))
 			continue;
 		if (card->state == CARD_IDLE || (wake && card->state == CARD_HALTED)) {
@@ -71,7 +71,7 @@ bool field_request(struct reader *r, bool wake, uint16_t *atqa)
 /* The card that wins the anticollision loop. */
 struct card *field_ready(struct reader *r)
 {
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		if (card->state == CARD_READY)
 			return card;
 	return NULL;
@@ -103,7 +103,7 @@ bool field_anticollision(struct reader *r, unsigned int level, uint8_t *part)
 
 static void make_active(struct reader *r, struct card *chosen)
 {
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		if (card != chosen && (card->state == CARD_READY || card->state == CARD_ACTIVE))
 			card_drop(card, CARD_SILENT);
 	forget_card(r);
@@ -118,7 +118,7 @@ int field_select_level(struct reader *r, unsigned int level, const uint8_t *part
 	int sak = -1;
 
 	exchange_spend(r, TIME_SELECT / 2);
-	for_each_card(card, r) {
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card)) {
 		uint8_t own[CASCADE_SIZE];
 		bool last;
 
@@ -127,13 +127,14 @@ int field_select_level(struct reader *r, unsigned int level, const uint8_t *part
 		last = cascade_part(card, own);
 		if (card->cascade != level || memcmp(own, part, CASCADE_SIZE) != 0) {
 			card_drop(card, CARD_SILENT);
-		} else if (last) {
+			continue;
+		}
+		if (last) {
 			make_active(r, card);
 			return card->type->sak;
-		} else {
-			card->cascade++;
-			sak = SAK_CASCADE;
 		}
+		card->cascade++;
+		sak = SAK_CASCADE;
 	}
 	return sak;
 }
@@ -150,7 +151,7 @@ void field_halt(struct reader *r)
 {
 	if (r->card && r->card->state == CARD_ACTIVE)
 		card_enter(r->card, CARD_HALTED);
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		if (card->state == CARD_READY)
 			card_drop(card, CARD_SILENT);
 	r->auth_sector = -1;
@@ -181,7 +182,7 @@ struct card *field_find(struct reader *r, bool wake, const uint8_t *uid, size_t 
 	make_active(r, NULL);
 	if (!field_request(r, wake, &atqa))
 		return NULL;
-	for_each_card(card, r)
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
 		if (!found && card->state == CARD_READY && has_uid(card, uid, len))
 			found = card;
 	field_select(r, found);
@@ -193,7 +194,7 @@ struct card *field_find_other(struct reader *r, enum card_family family, bool wa
 			      const uint8_t *uid, size_t len)
 {
 	make_active(r, NULL);
-	for_each_card(card, r) {
+	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card)) {
 		if (card_is(card, family) && has_uid(card, uid, len) &&
 		    (card->state == CARD_IDLE || (wake && card->state == CARD_HALTED))) {
 			exchange_spend(r, TIME_REQUEST);

@@ -16,9 +16,6 @@ void field_reset(struct reader *r);
 void field_empty(struct reader *r);
 struct card *field_next(const struct reader *r, const struct card *after);
 
-#define for_each_card(card, r) \
-	for (struct card *card = field_next(r, NULL); card; card = field_next(r, card))
-
 /* ISO/IEC 14443-3 type A, a step at a time. */
 bool field_request(struct reader *r, bool wake, uint16_t *atqa);
 struct card *field_ready(struct reader *r);

@@ -13,8 +13,9 @@
 #define SINGLE_SHOT_UNIT	(100 * MSEC)
 #define SINGLE_SHOT_FOR_EVER	0xFF
 
-/* Appendix D: what each of the three types of tag adds to a search that finds none. */
-#define TIME_TYPE_NOT_FOUND	12700
+/* Appendix D: each type's third of a search that finds nothing, for "s" and for "m". */
+#define TIME_SELECT_MISS	12700
+#define TIME_MULTI_MISS		22300
 
 /* The key types of a login. */
 enum { STORED_A = 0x10, STORED_B = 0x30, STORED_END = 0x50 };
@@ -53,7 +54,8 @@ static struct card *search(struct acg *a, bool fresh, bool wake, const uint8_t *
 		card = BIT(type) == ACG_TYPE_A ? field_find(r, wake, uid, len) :
 		       field_find_other(r, families[type], wake, uid, len);
 		if (!card)
-			exchange_spend(r, TIME_TYPE_NOT_FOUND - TIME_NO_ANSWER);
+			exchange_spend(r, (fresh ? TIME_SELECT_MISS : TIME_MULTI_MISS) -
+					  TIME_NO_ANSWER);
 	}
 	a->tag = card ? card->type : NULL;
 	a->file = -1;

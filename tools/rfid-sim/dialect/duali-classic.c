@@ -78,7 +78,9 @@ static enum duali_response one_level(struct duali *d)
 
 	if (offset % 2 || offset / 2 >= LEVELS)
 		return DUALI_WRONG_PARAMETER;
-	return d->len == 2 ? anticollision_at(d, offset / 2) : select_at(d, offset / 2, d->data + 1);
+	if (d->len == 2)
+		return anticollision_at(d, offset / 2);
+	return select_at(d, offset / 2, d->data + 1);
 }
 
 static enum duali_response select_all_levels(struct duali *d)

@@ -153,6 +153,7 @@ static enum duali_response run_batch(struct duali *d)
 	enum duali_response response;
 	enum desfire_status status;
 	struct reader *r = &d->r;
+	unsigned int comm;
 	DEFINE_BUF(answer);
 
 	if (!d->saved ||
@@ -169,8 +170,8 @@ static enum duali_response run_batch(struct duali *d)
 	response = log_in(d, batch->number, batch->type, batch->key);
 	if (response)
 		return response;
-	status = desfire_run(r, protection(d, d->data[0], code) | (commits ? COMM_COMMIT_FOLLOWS : 0),
-			     code, d->data + 2, d->len - 2, &answer);
+	comm = protection(d, d->data[0], code) | (commits ? COMM_COMMIT_FOLLOWS : 0);
+	status = desfire_run(r, comm, code, d->data + 2, d->len - 2, &answer);
 	if (!status && commits)
 		status = desfire_run(r, COMM_ANY, DF_COMMIT, NULL, 0, NULL);
 	return pass_on(d, status, &answer);

@@ -57,7 +57,7 @@ static unsigned int select_card(struct gnetplus *g)
 {
 	struct card *chosen = NULL;
 
-	for_each_card(card, &g->r) {
+	for (struct card *card = field_next(&g->r, NULL); card; card = field_next(&g->r, card)) {
 		DEFINE_BUF(serial);
 
 		if (chosen || card->state != CARD_READY)

@@ -256,13 +256,13 @@ static enum ufr_error linear_read_piece(struct ufr *u, unsigned int block, size_
 	return error;
 }
 
-static enum ufr_error linear(struct ufr *u, bool writing)
+static enum ufr_error linear(struct ufr *u, typeof(linear_read_piece) *piece)
 {
 	size_t address = get_le(u->ext, 2), left = get_le(u->ext + 2, 2), size;
 	const struct card *card;
 	enum ufr_error error;
 
-	if (!left || (writing && left != u->ext_len - DATA))
+	if (!left || (piece == linear_write_piece && left != u->ext_len - DATA))
 		return UFR_PARAMETERS_ERROR;
 	if (left >= ufr_transfer_limit(u))
 		return UFR_BUFFER_SIZE_EXCEEDED;
@@ -278,8 +278,7 @@ static enum ufr_error linear(struct ufr *u, bool writing)
 		unsigned int block = linear_block(card, address / size);
 		size_t offset = address % size, len = least(left, size - offset);
 
-		error = open_block(u, block) ?:
-			(writing ? linear_write_piece : linear_read_piece)(u, block, size, offset, len);
+		error = open_block(u, block) ?: piece(u, block, size, offset, len);
 		address += len;
 		left -= len;
 	}
@@ -290,12 +289,12 @@ static enum ufr_error linear(struct ufr *u, bool writing)
 
 static enum ufr_error linear_read(struct ufr *u)
 {
-	return linear(u, false);
+	return linear(u, linear_read_piece);
 }
 
 static enum ufr_error linear_write(struct ufr *u)
 {
-	return linear(u, true);
+	return linear(u, linear_write_piece);
 }
 
 static enum ufr_error linear_format(struct ufr *u)

@@ -193,11 +193,12 @@ static void hunt(struct reader *r)
 {
 	struct buf *frame = &r->frame;
 
-	while (frame->len &&
-	       (frame->data[0] != CMD_HEADER || (frame->len > 2 && frame->data[2] != CMD_TRAILER))) {
-		if (frame->data[0] == CMD_HEADER)
-			exchange_bad_frame(r);
-		buf_drop(frame, 1);
+	for (; frame->len; buf_drop(frame, 1)) {
+		if (frame->data[0] != CMD_HEADER)
+			continue;
+		if (frame->len <= 2 || frame->data[2] == CMD_TRAILER)
+			return;
+		exchange_bad_frame(r);
 	}
 }
 

@@ -321,6 +321,12 @@ test_show_classic() {
 			'blocks 133-137: 000 read A,'
 }
 
+test_colour_only_on_a_terminal() {
+	has "$(NO_COLOR='' TERM=vt100 script -qec 'rfid-ctl show mini.mct' /dev/null </dev/null)" \
+		$'\e[1msector 1\e[0m' &&
+		has "$(NO_COLOR=1 script -qec 'rfid-ctl show mini.mct' /dev/null </dev/null)" $'\nsector 1\r'
+}
+
 test_show_desfire() {
 	local text
 

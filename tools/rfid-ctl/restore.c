@@ -260,7 +260,7 @@ static int summarise(unsigned int total)
 	}
 	emit_number("done", written);
 	emit_number("unchanged", total - count);
-	say("%u blocks %s, %u already right\n", count,
+	say("%u block%s %s, %u already right\n", count, count == 1 ? "" : "s",
 	    option[OPT_DRY_RUN] ? "to write" : "written and verified", total - count);
 	result = (struct rfid_result){ .outcome = RFID_APPLIED };
 	return conclude(0, &result);

@@ -1,0 +1,166 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# rfid-mon
+
+# shellcheck source=tests/cli/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+monitor() {
+	spawn rfid-mon --json "$@" >events 2>said
+	MON_PID=$!
+}
+
+# seen EVENT [PART]: wait for such a line.
+seen() {
+	wait_for grep -q "\"event\":\"$1\".*$2" events
+}
+
+# Print each line's event and UID.
+story() {
+	sed -E 's/^\{"event":"([a-z-]*)"(.*"uid":"([0-9A-F]*)")?.*/\1 \3/; s/ $//' events
+}
+
+# tap NAME: let the card come and go.
+tap() {
+	sim place "$1"
+	rfid-ctl tags >/dev/null
+	sim remove "$1"
+	wait_for no_tags
+}
+
+no_tags() {
+	[ -z "$(rfid-ctl tags)" ]
+}
+
+test_usage() {
+	exits 0 rfid-mon --help
+	exits 2 rfid-mon --count 0
+	exits 2 rfid-mon --timeout -1
+	exits 2 rfid-mon --timeout
+	exits 2 rfid-mon rfid0
+}
+
+test_count_and_timeout() {
+	exits 0 rfid-mon --timeout 0.1
+	same "$OUT" ''
+	reader_with metratec classic-4k $UID7
+	rfid-ctl tags >/dev/null
+	exits 0 rfid-mon --count 1
+	has "$OUT" 'Z rfid0 reader-present metratec online'
+	has "$OUT" "Z rfid0 present $UID7 classic-4k tag "
+	exits 1 rfid-mon --count 2 --timeout 0.1
+	exits 1 sh -c 'rfid-mon >/dev/full'
+}
+
+test_json() {
+	reader_start metratec
+	monitor --count 2
+	seen reader-present '"reader":"rfid0","dialect":"metratec","model":".*","online":true,"seq":'
+	card card classic-1k $UID4
+	seen arrived
+	sim remove card
+	wait "$MON_PID"
+	same "$(sed -E '1d; s/("(tag|seq|monotonic_ns)"):[1-9][0-9]*/\1:N/g
+		s/"20[0-9-]{8}T[0-9:]{8}\.[0-9]{3}Z"/T/' events)" "$(for event in arrived removed; do
+		printf '{"event":"%s","reader":"rfid0","tag":N,"uid":"%s",' $event $UID4
+		printf '"type":"classic-1k","random_uid":false,"atqa":"0004","sak":"08",'
+		printf '"block_size":16,"block_count":64,"seq":N,"time":T,"monotonic_ns":N}\n'
+	done)"
+
+	stamp=$(sed -nE '$s/.*"time":"(.{10})T(.{8}).*/\1 \2/p' events)
+	age=$(($(date +%s) - $(date -u -d "$stamp" +%s)))
+	[ $age -ge 0 ]
+	[ $age -lt 60 ]
+}
+
+test_life_of_a_reader() {
+	reader_start duali
+	monitor
+	seen reader-present
+	sim set mute on
+	seen reader-offline '"online":false'
+	sim set mute off
+	seen reader-online
+	card card classic-1k $UID4
+	seen arrived
+	kill "$SIM_PID"
+	seen reader-removed
+	same "$(story)" "$(lines reader-present reader-offline reader-online "arrived $UID4" \
+		"removed $UID4" reader-removed)"
+}
+
+start_early() {
+	monitor && wait_for grep -q 'not loaded' said
+}
+
+test_outlasts_the_module() {
+	without_module start_early
+	for round in 1 2; do
+		reader_with ufr classic-1k 1111111$round
+		seen arrived 1111111$round
+		kill "$SIM_PID"
+		wait "$ATTACH_PID"
+		without_module true
+	done
+	wait_for awk '/reader-removed/ { n++ } END { exit n != 2 }' events
+	same "$(story)" "$(for uid in 11111111 11111112; do
+		lines reader-added "arrived $uid" "removed $uid" reader-removed
+	done)"
+}
+
+# Start a monitor with a small queue, and stall it until the queue has run over.
+overflow() {
+	limit=$(cat /proc/sys/net/core/rmem_max)
+	echo 2048 >/proc/sys/net/core/rmem_max
+	monitor
+	seen reader-present
+	echo "$limit" >/proc/sys/net/core/rmem_max
+	kill -STOP "$MON_PID"
+	sim card passing classic-1k 22222222
+	sim remove card
+	for round in 1 2 3 4 5 6; do
+		tap passing
+	done
+}
+
+test_catches_up_after_an_overflow() {
+	reader_with ufr classic-1k $UID4
+	rfid-ctl tags >/dev/null
+	overflow
+	card last classic-1k 33333333
+	rfid-ctl tags >/dev/null
+	kill -CONT "$MON_PID"
+	seen arrived '33333333.*"recovered":true'
+	sim remove last
+	seen removed 33333333
+	same "$(story | head -n 3)" "$(lines reader-present "present $UID4" "removed $UID4")"
+	same "$(story | grep -c overflow)" 1
+	same "$(story | grep -cE 'present .|arrived')" "$(story | grep -c removed)"
+}
+
+test_reader_replaced_during_an_overflow() {
+	reader_with ufr classic-1k $UID4
+	overflow
+	kill "$ATTACH_PID"
+	wait "$ATTACH_PID"
+	attach --dialect ufr
+	kill -CONT "$MON_PID"
+	seen reader-added '"recovered":true'
+	seen reader-removed '"seq":null'
+	same "$(story | tail -n 2)" "$(lines reader-removed reader-added)"
+}
+
+test_text_from_a_reader_stays_text() {
+	reader_start gnetplus --set 'model=PGM"\x5c\x1b[2J'
+	exits 0 rfid-mon --json --timeout 0
+	has "$OUT" "\"model\":\"PGM\\\"\\\\"
+	same "$(rfid-mon --timeout 0 | tr -d ' -~')" ''
+}
+
+test_needs_privilege() {
+	exits 1 as_user rfid-mon --timeout 0
+	has "$ERR" CAP_NET_ADMIN
+}
+
+run_tests

@@ -18,7 +18,7 @@ used_card() {
 
 # The same as a file, and a blank card in its place
 blank_card() {
-	used_card "$@"
+	used_card
 	sim remove card
 	card blank classic-mini 11223344
 }

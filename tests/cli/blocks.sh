@@ -69,6 +69,18 @@ test_several_keys() {
 	fails 1 'keys:4: 3 hex digits' read 4 --keys keys
 }
 
+test_skip_trailers() {
+	reader_with metratec classic-1k $UID4
+	sim poke card 11 "$KEYED_TRAILER"
+	set -- --skip-trailers --key-a $FACTORY
+	fails 4 'stopped at block 8, with 4 of 5 written' write 2 $DATA$DATA$ZEROS$DATA$DATA "$@"
+	gives '' write 6 $ZEROS$DATA "$@" --key-b $KEY_B
+	holds 7 "$BLANK_TRAILER"
+	holds 8 $DATA
+	gives "$(lines $DATA $DATA $ZEROS $ZEROS $DATA)" read 2 5 "$@" --key-b $KEY_B
+	fails 2 'is a trailer' read 3 "$@"
+}
+
 test_values() {
 	reader_with gnetplus classic-1k $UID4
 	set -- --key-a $FACTORY

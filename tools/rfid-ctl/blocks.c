@@ -19,6 +19,20 @@ const struct rfid_tag *classic_tag(void)
 	return device_tag();
 }
 
+static bool skips_trailers(void)
+{
+	return option[OPT_SKIP_TRAILERS] && tag_is_classic(device_tag());
+}
+
+/* Return the number of the block that comes after @done blocks from @block. */
+static unsigned int block_after(unsigned int block, unsigned int done)
+{
+	while (done--)
+		if (mfc_is_trailer(++block) && skips_trailers())
+			block++;
+	return block;
+}
+
 int blocks_transfer(unsigned long code, unsigned int first, unsigned int count, uint8_t *data,
 		    struct rfid_result *result)
 {
@@ -31,13 +45,15 @@ int blocks_transfer(unsigned long code, unsigned int first, unsigned int count, 
 		struct rfid_blocks blocks = {
 			.req.tag = tag->id,
 			.data = user_pointer(data + (size_t)done * tag->block_size),
-			.block = first + done,
+			.block = block_after(first, done),
 			.count = count - done,
 			.len = (count - done) * tag->block_size,
 		};
 
 		if (code == RFID_IOC_WRITE_BLOCKS && !classic && option[OPT_IRREVERSIBLE])
 			blocks.req.flags = RFID_F_IRREVERSIBLE;
+		if (skips_trailers())
+			blocks.req.flags = RFID_F_SKIP_TRAILERS;
 		if (classic)
 			error = classic_request(code, &blocks.req, mfc_sector_of(blocks.block));
 		else
@@ -57,7 +73,7 @@ static unsigned int arg_block(const char *text, const char *what)
 	return arg_number(text, what, 0, LAST_BLOCK);
 }
 
-static size_t block_size(void)
+static size_t block_size(unsigned int first)
 {
 	const struct rfid_tag *tag;
 
@@ -67,6 +83,9 @@ static size_t block_size(void)
 		die_errno(EMEDIUMTYPE);
 	if (tag_is_classic(tag))
 		keys_require();
+	if (skips_trailers() && mfc_is_trailer(first))
+		die(STATUS_USAGE, "block %u is a trailer; --skip-trailers starts at a data block",
+		    first);
 	return tag->block_size;
 }
 
@@ -74,7 +93,7 @@ static int conclude_blocks(int error, const struct rfid_result *result, unsigned
 			   unsigned int count)
 {
 	return conclude_at(error, result, "stopped at block %u, with %u of %u %s",
-			   first + result->done, result->done, count,
+			   block_after(first, result->done), result->done, count,
 			   may_change() ? "written" : "read");
 }
 
@@ -82,7 +101,7 @@ static int run_read(char **arg, unsigned int op)
 {
 	unsigned int first = arg_block(arg[0], "BLOCK");
 	unsigned int count = arg[1] ? arg_number(arg[1], "COUNT", 1, MFC_BLOCKS_MAX) : 1;
-	size_t size = block_size();
+	size_t size = block_size(first);
 	struct rfid_result result;
 	int error = blocks_transfer(RFID_IOC_READ_BLOCKS, first, count, buffer, &result);
 
@@ -97,7 +116,7 @@ static int run_write(char **arg, unsigned int op)
 {
 	unsigned int first = arg_block(arg[0], "BLOCK");
 	size_t len = arg_bytes(arg[1], "HEX", buffer, 1, sizeof(buffer));
-	size_t size = block_size();
+	size_t size = block_size(first);
 	struct rfid_result result;
 	int error;
 
@@ -105,7 +124,7 @@ static int run_write(char **arg, unsigned int op)
 		die(STATUS_USAGE, "HEX has %zu bytes; this tag takes whole blocks of %zu, up to %d",
 		    len, size, MFC_BLOCKS_MAX);
 	set_advice(EPERM, tag_is_classic(device_tag()) ?
-		   "block 0 and sector trailers are guarded; 'rfid-ctl trailer' writes a trailer" :
+		   "block 0 and sector trailers are guarded; --skip-trailers steps over a trailer, and 'rfid-ctl trailer' writes one" :
 		   "the UID cannot be written, and lock, OTP, counter and configuration pages need --irreversible");
 	error = blocks_transfer(RFID_IOC_WRITE_BLOCKS, first, len / size, buffer, &result);
 	emit_number("block", first);
@@ -148,9 +167,9 @@ static int run_value(char **arg, unsigned int op)
 
 const struct command block_commands[] = {
 	{ "read", "BLOCK [COUNT]", "print blocks or pages, one a line",
-	  run_read, 0, READS, WITH_CLASSIC_KEYS },
+	  run_read, 0, READS, WITH_CLASSIC_KEYS | WITH(SKIP_TRAILERS) },
 	{ "write", "BLOCK HEX", "write one or more whole blocks or pages",
-	  run_write, 0, CHANGES, WITH_CLASSIC_KEYS | WITH(IRREVERSIBLE) },
+	  run_write, 0, CHANGES, WITH_CLASSIC_KEYS | WITH(SKIP_TRAILERS) | WITH(IRREVERSIBLE) },
 	{ "lock", "BLOCK", "make a pair of SR176 blocks read-only for ever",
 	  run_lock, 0, CHANGES, WITH(IRREVERSIBLE) },
 	{ "value get", "BLOCK", "print the value of a Classic value block",

@@ -22,6 +22,7 @@ static const struct option_spec specs[OPT_COUNT + 1] = {
 	[OPT_KEYS]		= { "keys", "FILE" },
 	[OPT_IRREVERSIBLE]	= { "irreversible", NULL },
 	[OPT_USER_BYTE]		= { "user-byte", "HEX" },
+	[OPT_SKIP_TRAILERS]	= { "skip-trailers", NULL },
 	[OPT_KEY]		= { "key", "NUMBER:TYPE:KEY" },
 	[OPT_COMM]		= { "comm", "plain|mac|full" },
 	[OPT_ACCESS]		= { "access", "READ,WRITE,BOTH,CHANGE" },

@@ -33,6 +33,7 @@ static const struct nla_policy policy[RFID_A_MAX + 1] = {
 	[RFID_A_SAK]		= { .type = NLA_U8 },
 	[RFID_A_BLOCK_SIZE]	= { .type = NLA_U16 },
 	[RFID_A_BLOCK_COUNT]	= { .type = NLA_U16 },
+	[RFID_A_ADDED_SEQ]	= { .type = NLA_U64 },
 };
 
 static int check(int result, const char *action)
@@ -101,6 +102,7 @@ static int on_message(struct nl_msg *msg, void *list)
 	message.reader = nla_get_u32(attrs[RFID_A_READER]);
 	message.seq = nla_get_u64(attrs[RFID_A_SEQ]);
 	message.time_ns = nla_get_u64(attrs[RFID_A_TIME_NS]);
+	message.added_seq = nla_get_u64(attrs[RFID_A_ADDED_SEQ]);
 	message.online = attrs[RFID_A_ONLINE];
 	nla_memcpy(message.dialect, attrs[RFID_A_DIALECT], sizeof(message.dialect) - 1);
 	nla_memcpy(message.model, attrs[RFID_A_MODEL], sizeof(message.model) - 1);

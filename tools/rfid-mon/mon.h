@@ -16,6 +16,7 @@ struct message {
 	uint32_t reader;
 	uint64_t seq;		/* 0 for what was inferred, along with the time */
 	uint64_t time_ns;
+	uint64_t added_seq;	/* tells a reader from an earlier one with its number */
 	bool recovered;		/* the event itself was missed */
 	bool online;
 	char dialect[RFID_DIALECT_SIZE];

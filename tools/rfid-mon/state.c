@@ -4,8 +4,6 @@
  * with the events around it; passing both through this state leaves each
  * arrival and each removal printed once.
  */
-#include <string.h>
-
 #include "mon.h"
 
 static struct messages shown;
@@ -102,9 +100,7 @@ static bool left_unseen(const struct message *known, const struct messages *dump
 
 	if (find_same(queued, known, removal_of(known)))
 		return false;
-	/* A reader's number is used again, perhaps by another kind of reader. */
-	return !now || strcmp(now->dialect, known->dialect) != 0 ||
-	       find_same(queued, known, arrival_of(known));
+	return !now || now->added_seq != known->added_seq;
 }
 
 static void infer_removals(const struct messages *dump, const struct messages *queued)

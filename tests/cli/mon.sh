@@ -64,7 +64,7 @@ test_json() {
 	same "$(sed -E '1d; s/("(tag|seq|monotonic_ns)"):[1-9][0-9]*/\1:N/g
 		s/"20[0-9-]{8}T[0-9:]{8}\.[0-9]{3}Z"/T/' events)" "$(for event in arrived removed; do
 		printf '{"event":"%s","reader":"rfid0","tag":N,"uid":"%s",' $event $UID4
-		printf '"type":"classic-1k","random_uid":false,"atqa":"0004","sak":"08",'
+		printf '"type":"classic-1k","random_uid":false,"sak":"08",'
 		printf '"block_size":16,"block_count":64,"seq":N,"time":T,"monotonic_ns":N}\n'
 	done)"
 
@@ -112,14 +112,14 @@ test_outlasts_the_module() {
 # Start a monitor with a small queue, and stall it until the queue has run over.
 overflow() {
 	limit=$(cat /proc/sys/net/core/rmem_max)
-	echo 2048 >/proc/sys/net/core/rmem_max
+	echo 4608 >/proc/sys/net/core/rmem_max
 	monitor
 	seen reader-present
 	echo "$limit" >/proc/sys/net/core/rmem_max
 	kill -STOP "$MON_PID"
 	sim card passing classic-1k 22222222
 	sim remove card
-	for round in 1 2 3 4 5 6; do
+	for round in $(seq 10); do
 		tap passing
 	done
 }

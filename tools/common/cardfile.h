@@ -131,6 +131,9 @@ void card_fill(struct card_image *image, uint8_t value);
 /* Take the UID, ATQA and SAK from block 0, unless they are known already. */
 void card_identify(struct card_image *image);
 
+/* Whether the SAK in block 0 is that of a Mini */
+bool card_claims_mini(const struct card_image *image);
+
 /* Set the ATQA and SAK that are usual for the card's size and the UID's length. */
 void card_assume_answers(struct card_image *image);
 

@@ -14,7 +14,10 @@ static const struct {
 	unsigned int blocks;
 	const char *name;
 } sizes[] = {
-	{ 20, "Mini" }, { 64, "1K" }, { 128, "2K" }, { MFC_BLOCKS_MAX, "4K" },
+	{ MFC_BLOCKS_MINI, "Mini" },
+	{ MFC_BLOCKS_1K, "1K" },
+	{ MFC_BLOCKS_2K, "2K" },
+	{ MFC_BLOCKS_MAX, "4K" },
 };
 
 enum { NO, A = MFC_BY_A, B = MFC_BY_B, AB = A | B };

@@ -7,6 +7,9 @@
 #include <stdint.h>
 
 #define MFC_BLOCK_SIZE		16
+#define MFC_BLOCKS_MINI		20
+#define MFC_BLOCKS_1K		64
+#define MFC_BLOCKS_2K		128
 #define MFC_BLOCKS_MAX		256
 #define MFC_SECTORS_MAX		40
 #define MFC_KEY_SIZE		6

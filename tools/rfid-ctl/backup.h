@@ -11,6 +11,9 @@
 /* Start an image of the command's tag, which has to be a Classic card. */
 void survey_begin(struct card_image *image);
 
+/* Some readers see only the ATQA, which a Mini shares with a 1K. */
+bool may_be_mini(void);
+
 /*
  * Read of a sector what the keys allow, and put those that worked into its
  * trailer. @by receives their types. A refusal only leaves bytes unknown; any

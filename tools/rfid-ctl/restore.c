@@ -48,6 +48,8 @@ static void check_size(bool padded)
 {
 	const char *padding = padded ? " padded with zeros" : "";
 
+	if (file.blocks == MFC_BLOCKS_MINI && may_be_mini())
+		return;
 	for (unsigned int block = card.blocks; block < file.blocks; block++)
 		if (file.known[block])
 			die(STATUS_FAILED,

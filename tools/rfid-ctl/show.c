@@ -191,18 +191,30 @@ static void show_desfire(const struct card_desfire *card)
 		say("`-- list of applications not shown\n");
 }
 
+static enum rfid_tag_type classic_type(unsigned int blocks)
+{
+	switch (blocks) {
+	case MFC_BLOCKS_MINI:
+		return RFID_TAG_CLASSIC_MINI;
+	case MFC_BLOCKS_1K:
+		return RFID_TAG_CLASSIC_1K;
+	case MFC_BLOCKS_2K:
+		return RFID_TAG_CLASSIC_2K;
+	default:
+		return RFID_TAG_CLASSIC_4K;
+	}
+}
+
 static int show_file(const char *path)
 {
 	char hex[HEX_SIZE(CARD_UID_MAX)];
-	unsigned int blocks, type = RFID_TAG_CLASSIC_MINI;
+	unsigned int blocks;
 
 	load_image(path, &image);
 	blocks = card_unpadded_blocks(&image);
-	for (unsigned int size = mfc_round_up(1); size < blocks; size = mfc_round_up(size + 1))
-		type++;
 
 	print_text("format", card_format_names[image.format]);
-	print_text("type", tag_type_name(image.desfire ? RFID_TAG_DESFIRE : type));
+	print_text("type", tag_type_name(image.desfire ? RFID_TAG_DESFIRE : classic_type(blocks)));
 	if (image.uid_len) {
 		print_text("uid", bytes_to_hex(hex, image.uid, image.uid_len));
 		snprintf(hex, sizeof(hex), "%04X", image.atqa);
@@ -257,7 +269,7 @@ static int run_show(char **arg, unsigned int op)
 	if (status)
 		return status;
 
-	print_text("type", tag_type_name(tag->type));
+	print_text("type", tag_type_name(image.blocks ? classic_type(image.blocks) : tag->type));
 	say("uid: %s\n", bytes_to_hex(uid, tag->uid, tag->uid_len));
 	if (image.desfire) {
 		show_desfire(image.desfire);

@@ -15,19 +15,32 @@ struct survey {
 	uint8_t conditions[MFC_GROUPS];
 };
 
-void survey_begin(struct card_image *image)
+static void set_size(struct card_image *image, unsigned int blocks)
 {
-	const struct rfid_tag *tag = classic_tag();
+	const struct rfid_tag *tag = device_tag();
 
-	memset(image, 0, sizeof(*image));
-	image->blocks = mfc_round_up(tag->block_count);
-	image->uid_len = tag->uid_len < CARD_UID_MAX ? tag->uid_len : CARD_UID_MAX;
-	memcpy(image->uid, tag->uid, image->uid_len);
+	image->blocks = blocks;
 	card_assume_answers(image);
 	if (tag->flags & RFID_TAG_HAS_ATQA)
 		image->atqa = tag->atqa;
 	if (tag->flags & RFID_TAG_HAS_SAK)
 		image->sak = tag->sak;
+}
+
+void survey_begin(struct card_image *image)
+{
+	const struct rfid_tag *tag = classic_tag();
+
+	memset(image, 0, sizeof(*image));
+	image->uid_len = tag->uid_len < CARD_UID_MAX ? tag->uid_len : CARD_UID_MAX;
+	memcpy(image->uid, tag->uid, image->uid_len);
+	set_size(image, mfc_round_up(tag->block_count));
+}
+
+bool may_be_mini(void)
+{
+	return device_tag()->type == RFID_TAG_CLASSIC_1K &&
+	       !(device_tag()->flags & RFID_TAG_HAS_SAK);
 }
 
 /* Read the blocks that the key in @req may read and that are still unknown. */
@@ -115,6 +128,7 @@ int survey_card(struct card_image *image)
 {
 	struct rfid_result result;
 	unsigned int sectors, by;
+	uint64_t opened = 0;
 
 	survey_begin(image);
 	sectors = mfc_sector_of(image->blocks);
@@ -129,8 +143,15 @@ int survey_card(struct card_image *image)
 			return conclude_at(error, &result, "stopped at sector %u of %u", sector,
 					   sectors);
 		}
+		if (by)
+			opened |= BIT_ULL(sector);
 	}
 	progress_end();
+
+	/* Block 0 alone is not believed, since it can be cloned onto a larger card. */
+	if (may_be_mini() && opened < BIT_ULL(mfc_sector_of(MFC_BLOCKS_MINI)) &&
+	    card_claims_mini(image))
+		set_size(image, MFC_BLOCKS_MINI);
 	return STATUS_DONE;
 }
 

@@ -11,8 +11,6 @@
 
 #include "format.h"
 
-#define BLOCKS_2K	128
-
 const char *const card_format_names[] = {
 	[CARD_RAW] = "raw", [CARD_EML] = "eml", [CARD_MCT] = "mct", [CARD_JSON] = "json",
 	[CARD_NFC] = "nfc",
@@ -96,7 +94,7 @@ bool card_fits(const char *name, const struct card_image *image, enum card_forma
 	if (image->desfire)
 		return file_fail(error, name,
 				 "only Classic cards are saved; 'rfid-ctl show' prints a DESFire");
-	if (format == CARD_NFC && image->blocks == BLOCKS_2K)
+	if (format == CARD_NFC && image->blocks == MFC_BLOCKS_2K)
 		return file_fail(error, name, "the Flipper has no 2K type; use another format");
 	if (format == CARD_NFC && !image->uid_len)
 		return file_fail(error, name,

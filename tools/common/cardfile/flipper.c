@@ -27,7 +27,7 @@ static const struct {
 	const char *name;
 	unsigned int blocks;
 } classic_types[] = {
-	{ "MINI", 20 }, { "1K", 64 }, { "4K", 256 },
+	{ "MINI", MFC_BLOCKS_MINI }, { "1K", MFC_BLOCKS_1K }, { "4K", MFC_BLOCKS_MAX },
 };
 
 struct flipper {

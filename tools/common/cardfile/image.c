@@ -5,8 +5,6 @@
 
 #include "format.h"
 
-#define BLOCKS_MINI		20
-#define BLOCKS_1K		64
 #define SAK_MINI		0x09
 #define SAK_1K			0x08
 #define SAK_4K			0x18
@@ -88,6 +86,16 @@ void card_identify(struct card_image *image)
 	image->atqa = rest[1] | rest[2] << 8;
 }
 
+bool card_claims_mini(const struct card_image *image)
+{
+	struct card_image first = { };
+
+	first.known[0] = image->known[0];
+	memcpy(first.data[0], image->data[0], MFC_BLOCK_SIZE);
+	card_identify(&first);
+	return first.sak == SAK_MINI;
+}
+
 void card_assume_answers(struct card_image *image)
 {
 	bool large = image->blocks == MFC_BLOCKS_MAX;
@@ -96,13 +104,13 @@ void card_assume_answers(struct card_image *image)
 	if (image->uid_len == UID_DOUBLE)
 		image->atqa |= ATQA_UID_DOUBLE;
 	image->sak = large ? SAK_4K : SAK_1K;
-	if (image->blocks == BLOCKS_MINI)
+	if (image->blocks == MFC_BLOCKS_MINI)
 		image->sak = SAK_MINI;
 }
 
 void card_guess_size(struct card_image *image, unsigned int given, unsigned int highest)
 {
-	unsigned int least = BLOCKS_1K;
+	unsigned int least = MFC_BLOCKS_1K;
 
 	image->blocks = mfc_round_up(highest + 1);
 	image->size_guessed = given < image->blocks;
@@ -111,7 +119,7 @@ void card_guess_size(struct card_image *image, unsigned int given, unsigned int 
 
 	card_identify(image);
 	if (image->sak == SAK_MINI)
-		least = BLOCKS_MINI;
+		least = MFC_BLOCKS_MINI;
 	else if (image->sak == SAK_4K)
 		least = MFC_BLOCKS_MAX;
 	if (image->blocks < least)

@@ -10,8 +10,8 @@
 
 #define PAGE		4096
 
-#define FIELD(type, member) \
-	{ #member, offsetof(struct type, member), sizeof(typeof(((struct type *)0)->member)) }
+#define FIELD(type, ...) \
+	{ #__VA_ARGS__, offsetof(struct type, __VA_ARGS__), sizeof((struct type){}.__VA_ARGS__) }
 
 struct field {
 	const char *name;

@@ -10,8 +10,9 @@
 
 #define PAGE		4096
 
-#define FIELD(type, ...) \
-	{ #__VA_ARGS__, offsetof(struct type, __VA_ARGS__), sizeof((struct type){}.__VA_ARGS__) }
+#define FIELD(type, ...)					\
+	{ #__VA_ARGS__, offsetof(struct type, __VA_ARGS__),	\
+	  sizeof(((struct type *)0)->__VA_ARGS__) }
 
 struct field {
 	const char *name;

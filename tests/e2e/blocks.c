@@ -67,6 +67,27 @@ TEST(whole_cards, EACH)
 	check_whole_card(r, "classic-4k", UID4, 256);
 }
 
+TEST(across_sectors, EACH)
+{
+	/* From small sectors into a large one. */
+	static const unsigned int blocks[] = { 122, 124, 125, 126, 128, 129, 130, 131 };
+	uint8_t data[ARRAY_SIZE(blocks)][BLOCK], back[ARRAY_SIZE(blocks)][BLOCK];
+	struct reader *r = reader_start("");
+
+	place_new(r, "card", "classic-4k", UID4);
+	fill(data, sizeof(data), 2);
+	r->req.flags = RFID_F_SKIP_TRAILERS;
+	CHECK_OK(write_blocks(r, blocks[0], ARRAY_SIZE(blocks), data));
+	for (size_t i = 0; i < ARRAY_SIZE(blocks); i++)
+		CHECK_STR(sim_do(r->sim, "peek card %u", blocks[i]), hex(data[i], BLOCK));
+	CHECK_OK(read_blocks(r, blocks[0], ARRAY_SIZE(blocks), back));
+	CHECK_MEM(back, data, sizeof(data));
+
+	CHECK_EQ(write_blocks(r, 0, 2, data), -EPERM);
+	CHECK_EQ(write_blocks(r, 254, 2, data), -ERANGE);
+	CHECK_EQ(sim_stat(r->sim, "card-writes"), ARRAY_SIZE(blocks));
+}
+
 /* Each large sector has a key of its own here, so a wrong login sector shows. */
 TEST(large_sectors, EACH)
 {

@@ -81,7 +81,7 @@ TEST(value_copy_rights, EACH)
 	poke_value(r, "card", 5, 0);
 	r->req.key = inline_key(RFID_KEY_A, KEY_A);
 	if (!(r->info.abilities & RFID_CAN_VALUE_TRANSFER)) {
-		CHECK_EQ(value_op(r, RFID_VALUE_COPY, 4, 5, NULL), -EACCES);
+		CHECK_EQ(value_op(r, RFID_VALUE_COPY, 4, 5, NULL), -EOPNOTSUPP);
 		CHECK_EQ(peek_value(r, "card", 5), 0);
 		r->req.key = inline_key(RFID_KEY_B, KEY_B);
 	}

@@ -35,7 +35,7 @@ run_job() {
 
 	shift
 	"$@" 2>&1 </dev/null | tee "$log" | sed -u '/^received /d' || status=$?
-	if ! grep -q '^not ok ' "$log" && { ((status)) || ! grep -Eq '^(ok|skip) ' "$log"; }; then
+	if ! grep -aq '^not ok ' "$log" && { ((status)) || ! grep -aEq '^(ok|skip) ' "$log"; }; then
 		echo "not ok $name" | tee -a "$log"
 	fi
 	echo "# $name finished at ${SECONDS}s"
@@ -122,7 +122,7 @@ matching_jobs() {
 }
 
 count() {
-	cat /dev/null "$logs"/*.log | grep -c "^$1 " || true
+	cat /dev/null "$logs"/*.log | grep -ac "^$1 " || true
 }
 
 rm -rf $logs
@@ -152,7 +152,7 @@ if ((passed + failed + skipped == 0)); then
 	echo "No test matches '$pattern'. build/e2e/e2e --list names the end-to-end tests."
 	failed=1
 fi
-grep -H '^not ok ' /dev/null "$logs"/*.log || true
+grep -aH '^not ok ' /dev/null "$logs"/*.log || true
 ((skipped == 0)) || echo "$skipped skipped, for what a reader cannot do"
 echo "$passed passed, $failed failed"
 ((failed == 0))

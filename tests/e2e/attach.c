@@ -144,7 +144,9 @@ TEST(rates, EACH)
 	sim_do(sim, "set baud %u", list.rates[last]);
 	attach_and_use(sim, attach);
 
-	/* Rates that have no Bnnn constant. */
+	/* Odd rates, which an ACG reader cannot be set to. */
+	if (dialect_is(ACG))
+		return;
 	for (attach.baud = 250000; attach.baud <= 1000000; attach.baud += 750000) {
 		sim_do(sim, "set baud %u", attach.baud);
 		attach_and_use(sim, attach);

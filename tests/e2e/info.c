@@ -96,6 +96,7 @@ TEST(unknown_command, DUALI)
 	struct reader *r = reader_with_card("--set classic=off");
 	uint8_t data[BLOCK];
 
+	r->block_size = BLOCK;
 	CHECK_EQ(read_blocks(r, 4, 1, data), -EOPNOTSUPP);
 	CHECK_EQ(value_op(r, RFID_VALUE_SET, 4, 1, NULL), -EOPNOTSUPP);
 	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);

@@ -160,13 +160,13 @@ add_lines() {
 }
 
 verdict() {
-	if grep -Eq "$COMPLAINTS" "$log"; then
+	if grep -aEq "$COMPLAINTS" "$log"; then
 		echo "The $kernel kernel complained:"
-		grep -E -m 1 -B 2 -A 70 "$COMPLAINTS" "$log"
-	elif ! grep -q 'rig: exit status' "$log"; then
+		grep -aE -m 1 -B 2 -A 70 "$COMPLAINTS" "$log"
+	elif ! grep -aq 'rig: exit status' "$log"; then
 		echo "The guest died, or hung for $limit seconds. Its kernel last said:"
 		tail -n 30 "$log"
-	elif grep -q 'rig: exit status 0' "$log"; then
+	elif grep -aq 'rig: exit status 0' "$log"; then
 		return 0
 	fi
 	return 1
@@ -203,6 +203,7 @@ qemu+=(-kernel "$dir/image" -initrd "$work/initrd" -append "${boot[*]} kunit.ena
 if $interactive; then
 	"${qemu[@]}"
 else
-	timeout --foreground "$limit" "${qemu[@]}" </dev/null | sed -u 's/\r$//' || true
+	timeout --foreground "$limit" "${qemu[@]}" </dev/null 2>&1 |
+		sed -u -e 's/\r$//' -e '/icount sleep disabled and no active timers/d' || true
 fi
 verdict

@@ -124,4 +124,56 @@ test_script() {
 	[ "$(<"$work/log")" = 'metratec BRK' ] || fail 'wrong command log'
 }
 
+test_load_classic() {
+	local block unknown blocks=()
+
+	printf -v unknown ' ??%.0s' {1..16}
+	blocks[4]=' 00 11 22 33 44 55 66 77 88 99 AA BB CC DD EE FF'
+	blocks[7]=" A0 A1 A2 A3 A4 A5 78 77 88 00${unknown:0:18}"
+	cat >"$work/a card.nfc" <<-END
+		Filetype: Flipper NFC device
+		Version: 4
+		Device type: Mifare Classic
+		UID: AC 41 00 94
+		ATQA: 00 04
+		SAK: 08
+		Mifare Classic type: 1K
+		Data format version: 2
+	END
+	for block in {0..63}; do
+		echo "Block $block:${blocks[block]-$unknown}"
+	done >>"$work/a card.nfc"
+	start --dialect metratec --card "$work/a card.nfc"
+	ask INV AC410094 'IVF 01'
+	login A 4 A0A1A2A3A4A5
+	shows "load card $work/missing" '*error: *missing*'
+	ask 'RDT 4' 00112233445566778899AABBCCDDEEFF
+	ctl load b "$work/a card.nfc"
+	shows 'peek b 7' A0A1A2A3A4A578778800FFFFFFFFFFFF
+}
+
+test_load_desfire() {
+	cat >"$work/card.nfc" <<-END
+		Filetype: Flipper NFC device
+		Version: 4
+		Device type: Mifare DESFire
+		UID: 04 2F 19 0A CD 66 80
+		ATQA: 03 44
+		SAK: 20
+		Application IDs: 56 34 12
+		Application 563412 File IDs: 01 02
+		Application 563412 File 1 Type: 00
+		Application 563412 File 1 Size: 3
+		Application 563412 File 1: 13 37
+		Application 563412 File 2 Type: 02
+		Application 563412 File 2 Hi Limit: 1000
+		Application 563412 File 2: 2C 01 00 00
+	END
+	ctl load d "$work/card.nfc"
+	sed -i 's/Size: 3/Size: 9000/' "$work/card.nfc"
+	shows "load d $work/card.nfc" '*error: file 1 of 123456 does not fit*'
+	shows 'peek-file d 123456 1' 133700
+	shows 'peek-file d 123456 2' 300
+}
+
 run_tests --dialect metratec

@@ -47,6 +47,11 @@ static const char *do_card(struct call *call)
 	return card_create(call->args[0], call->args[1], call->args[2], aes);
 }
 
+static const char *do_load(struct call *call)
+{
+	return card_create_from_file(call->args[0], rest(call, 1));
+}
+
 static const char *do_place(struct call *call)
 {
 	card_move(call->card, call->reader);
@@ -245,6 +250,7 @@ static const struct command {
 	bool names_card;
 } commands[] = {
 	{ "card", "NAME TYPE UID [aes]", 3, 4, do_card, false },
+	{ "load", "NAME FILE", 2, ANY, do_load, false },
 	{ "place", "NAME", 1, 1, do_place, true },
 	{ "remove", "NAME", 1, 1, do_remove, true },
 	{ "swap", "OLD NEW", 2, 2, do_swap, true },

@@ -14,12 +14,13 @@
 #include "unix.h"
 
 #define EXIT_USAGE	2
+#define FIRST_CARD	"card"
 #define ASSIGNMENTS_MAX	(2 * READERS_MAX)
 
 static const char usage[] =
 	"usage: rfid-sim --dialect NAME [--pty [LINK] | --tty PATH | --socket PATH]\n"
 	"                [--control SOCKET] [--script FILE] [--address N]...\n"
-	"                [--set NAME=VALUE]... [--seed N] [--command-log FILE]\n"
+	"                [--set NAME=VALUE]... [--seed N] [--card FILE] [--command-log FILE]\n"
 	"       rfid-sim --control SOCKET --send WORDS...\n"
 	"\n"
 	"Plays a reader (ufr, metratec, gnetplus, duali or acg) and prints its line's path.\n"
@@ -34,6 +35,7 @@ struct options {
 	const char *line;
 	const char *control;
 	const char *script;
+	const char *card;
 	const char *command_log;
 	char *assignments[ASSIGNMENTS_MAX];
 	unsigned int assignment_count;
@@ -76,6 +78,7 @@ static void parse_options(int argc, char **argv, struct options *options)
 		{ "socket", required_argument, NULL, 'u' },
 		{ "control", required_argument, NULL, 'c' },
 		{ "script", required_argument, NULL, 'f' },
+		{ "card", required_argument, NULL, 'k' },
 		{ "address", required_argument, NULL, 'a' },
 		{ "set", required_argument, NULL, 's' },
 		{ "seed", required_argument, NULL, 'r' },
@@ -110,6 +113,11 @@ static void parse_options(int argc, char **argv, struct options *options)
 		case 'f':
 			options->script = optarg;
 			break;
+		case 'k':
+			if (options->card)
+				usage_error("give one --card, and load others in a script");
+			options->card = optarg;
+			break;
 		case 'a':
 			add_assignment(options, "address=", optarg);
 			break;
@@ -134,6 +142,15 @@ static void parse_options(int argc, char **argv, struct options *options)
 			usage_error(NULL);
 		}
 	}
+}
+
+static void place_from_file(const char *path)
+{
+	const char *error = card_create_from_file(FIRST_CARD, path);
+
+	if (error)
+		die("%s", error);
+	card_move(card_find(FIRST_CARD), readers[0]);
 }
 
 static void on_signal(int number)
@@ -211,6 +228,8 @@ int main(int argc, char **argv)
 	catch_signals(&while_waiting);
 	/* The default slack of 50 us is five bytes at the highest rate. */
 	prctl(PR_SET_TIMERSLACK, 1UL);
+	if (options.card)
+		place_from_file(options.card);
 	if (options.script)
 		script_open(options.script);
 	if (options.command_log)

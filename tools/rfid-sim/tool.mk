@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0-only
-PKGS_rfid-sim := nettle
+PKGS_rfid-sim := json-c nettle

@@ -5,7 +5,7 @@
 
 #include "../exchange.h"
 
-#define CARD_UID_MAX		32
+#define UID_SIZE_MAX		32
 #define CLASSIC_KEY_SIZE	6
 #define BLOCK_SIZE		16
 #define PAGE_SIZE		4
@@ -70,7 +70,7 @@ struct card {
 	struct card *next;
 	char name[CARD_NAME_MAX + 1];
 	const struct card_type *type;
-	uint8_t serial[CARD_UID_MAX];	/* from the factory */
+	uint8_t serial[UID_SIZE_MAX];	/* from the factory */
 	uint8_t serial_len;
 	bool random_uid;
 	uint8_t *memory;
@@ -82,7 +82,7 @@ struct card {
 	/* Lost with the power. */
 	enum card_state state;
 	bool was_halted;
-	uint8_t uid[CARD_UID_MAX];	/* as shown on the air */
+	uint8_t uid[UID_SIZE_MAX];	/* as shown on the air */
 	uint8_t uid_len;
 	unsigned int cascade;		/* levels selected so far */
 	int auth_sector;
@@ -96,6 +96,7 @@ struct card {
 extern struct card *cards;
 
 const char *card_create(const char *name, const char *type, const char *uid, bool aes);
+const char *card_create_from_file(const char *name, const char *path);
 struct card *card_find(const char *name);
 void cards_digest(uint64_t *digest);
 

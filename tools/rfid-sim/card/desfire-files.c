@@ -132,8 +132,29 @@ static bool take_settings(const struct request *q, struct file *file)
 	return true;
 }
 
-/* Returns the memory that the file needs, or 0 if its parameters are wrong. */
-static uint64_t take_shape(const struct request *q, struct file *file)
+/* The memory that a file needs, or 0 if its parameters are wrong. */
+uint64_t file_memory(const struct file *file)
+{
+	uint64_t size = file->size;
+
+	switch (file->type) {
+	case FILE_STANDARD:
+		return size;
+	case FILE_BACKUP:
+		return 2 * ((size + ALLOCATION_UNIT - 1) / ALLOCATION_UNIT * ALLOCATION_UNIT);
+	case FILE_VALUE:
+		if (file->value < file->lower || file->value > file->upper ||
+		    file->value_options & ~(LIMITED_CREDIT | FREE_GET_VALUE))
+			return 0;
+		return ALLOCATION_UNIT;
+	default:
+		if (file->type == FILE_CYCLIC && file->max_records < 2)
+			return 0;
+		return size * file->max_records;
+	}
+}
+
+static void take_shape(const struct request *q, struct file *file)
 {
 	const uint8_t *shape = q->args + 4;
 
@@ -143,23 +164,15 @@ static uint64_t take_shape(const struct request *q, struct file *file)
 		file->upper = (int32_t)get_le(shape + 4, 4);
 		file->value = (int32_t)get_le(shape + 8, 4);
 		file->value_options = shape[12];
-		if (file->value < file->lower || file->value > file->upper ||
-		    file->value_options & ~(LIMITED_CREDIT | FREE_GET_VALUE))
-			return 0;
-		return ALLOCATION_UNIT;
+		return;
 	}
 	file->size = get_le(shape, 3);
-	if (q->code == DF_CREATE_STANDARD_FILE)
-		return file->size;
 	if (q->code == DF_CREATE_BACKUP_FILE) {
 		file->type = FILE_BACKUP;
-		return 2ULL * ((file->size + ALLOCATION_UNIT - 1) & ~(ALLOCATION_UNIT - 1));
+	} else if (q->code != DF_CREATE_STANDARD_FILE) {
+		file->type = q->code == DF_CREATE_LINEAR_FILE ? FILE_LINEAR : FILE_CYCLIC;
+		file->max_records = get_le(shape + 3, 3);
 	}
-	file->type = q->code == DF_CREATE_LINEAR_FILE ? FILE_LINEAR : FILE_CYCLIC;
-	file->max_records = get_le(shape + 3, 3);
-	if (file->type == FILE_CYCLIC && file->max_records < 2)
-		return 0;
-	return (uint64_t)file->size * file->max_records;
 }
 
 enum desfire_status file_create(const struct request *q)
@@ -172,7 +185,8 @@ enum desfire_status file_create(const struct request *q)
 	if (status)
 		return status;
 	file = zalloc(sizeof(*file));
-	memory = take_shape(q, file);
+	take_shape(q, file);
+	memory = file_memory(file);
 	if (number >= FILES_MAX || !memory || !take_settings(q, file))
 		status = DF_PARAMETER_ERROR;
 	else if (q->app->file[number])

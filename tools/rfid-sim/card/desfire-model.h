@@ -77,7 +77,9 @@ struct request {
 enum desfire_status need_master_key(const struct request *q, unsigned int unless_setting);
 enum desfire_status allocate(struct desfire *picc, uint64_t bytes);
 enum desfire_status programmed(const struct request *q);
+enum desfire_status add_application(struct desfire *picc, const struct application *model);
 
+uint64_t file_memory(const struct file *file);
 void file_free(struct file *file);
 void files_abort(struct application *app);
 enum desfire_status file_list(const struct request *q);

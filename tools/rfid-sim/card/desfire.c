@@ -156,32 +156,40 @@ static enum desfire_status select_application(const struct request *q)
 	return aid && index < 0 ? DF_APPLICATION_NOT_FOUND : DF_OK;
 }
 
-static enum desfire_status create_application(const struct request *q)
+enum desfire_status add_application(struct desfire *picc, const struct application *model)
 {
-	uint8_t key_count = q->args[4] & KEY_COUNT_MASK, key_type = q->args[4] & ~KEY_COUNT_MASK;
-	enum desfire_status status = need_card_level(q, FREE_CREATION);
-	uint32_t aid = get_le(q->args, 3);
-	struct desfire *picc = q->picc;
+	enum desfire_key_type type = model->key_type;
 	struct application *app;
 
-	if (status)
-		return status;
-	if (!aid || key_count > KEYS_MAX ||
-	    (key_type != KEY_DES && key_type != KEY_3K3DES && key_type != KEY_AES))
+	if (!model->aid || model->key_count > KEYS_MAX ||
+	    (type != KEY_DES && type != KEY_3K3DES && type != KEY_AES))
 		return DF_PARAMETER_ERROR;
-	if (find_application(picc, aid) >= 0)
+	if (find_application(picc, model->aid) >= 0)
 		return DF_DUPLICATE_ERROR;
 	if (picc->application_count == APPLICATIONS_MAX)
 		return DF_COUNT_ERROR;
-	if (allocate(picc, ALLOCATION_UNIT + key_count * desfire_key_size(key_type)))
+	if (allocate(picc, ALLOCATION_UNIT + model->key_count * desfire_key_size(type)))
 		return DF_OUT_OF_EEPROM;
 	app = zalloc(sizeof(*app));
-	app->aid = aid;
-	app->settings = q->args[3];
-	app->key_count = key_count;
-	app->key_type = key_type;
+	app->aid = model->aid;
+	app->settings = model->settings;
+	app->key_count = model->key_count;
+	app->key_type = type;
 	picc->application[picc->application_count++] = app;
-	return programmed(q);
+	return DF_OK;
+}
+
+static enum desfire_status create_application(const struct request *q)
+{
+	const struct application model = {
+		.aid = get_le(q->args, 3),
+		.settings = q->args[3],
+		.key_count = q->args[4] & KEY_COUNT_MASK,
+		.key_type = q->args[4] & ~KEY_COUNT_MASK,
+	};
+
+	return need_card_level(q, FREE_CREATION) ?: add_application(q->picc, &model) ?:
+	       programmed(q);
 }
 
 static enum desfire_status delete_application(const struct request *q)

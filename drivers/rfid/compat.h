@@ -24,9 +24,13 @@
 #define rfid_serdev_count_t	int
 #endif
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0)
+/*
+ * For those who have included <net/genetlink.h>. The new flag was backported, and
+ * where it exists the old one is silently ignored, so the version cannot decide.
+ */
+#if defined(GENL_MCAST_CAP_NET_ADMIN)
 #define RFID_MCGRP_NET_ADMIN	GENL_MCAST_CAP_NET_ADMIN
-#else
+#elif defined(GENL_UNS_ADMIN_PERM)
 #define RFID_MCGRP_NET_ADMIN	GENL_UNS_ADMIN_PERM
 #endif
 

@@ -132,6 +132,8 @@ struct rfid_app {
 
 /**
  * struct rfid_desfire_ops - MIFARE DESFire, on the selected card
+ * @check: before anything is sent, refuse what the abilities cannot express;
+ *	optional
  * @activate: enter ISO 14443-4, if selecting does not. A reader that has to find
  *	the card again for it updates the UID in @tag, which the caller checks.
  * @select: select an application, which ends authentication and transaction
@@ -142,14 +144,17 @@ struct rfid_app {
  *	RFID_DESFIRE_ANSWER_MAX. To change a file's settings, &rfid_desfire.value
  *	is the &enum rfid_comm that the command itself travels in.
  * @step: do one step, whose mode is not RFID_COMM_AUTO and whose length is within
- *	@max_read or @max_write; return the number of bytes that it moved
+ *	@max_read or @max_write; return the number of bytes that it moved. For
+ *	reading records, &rfid_step.value is their size, or 0 if that is not known.
  * @end: commit or abort
  * @max_read: bytes in one read of data or records
  * @max_write: bytes in one write
+ * @verify_writes: read data back even when the reader reports success
  *
- * A status from the card goes through rfid_desfire_status().
+ * A status from the card goes through desfire_status().
  */
 struct rfid_desfire_ops {
+	int (*check)(const struct rfid_desfire *req);
 	int (*activate)(struct rfid_reader *reader, struct rfid_tag *tag);
 	int (*select)(struct rfid_reader *reader, u32 aid);
 	int (*auth)(struct rfid_reader *reader, const struct rfid_key *key);
@@ -160,6 +165,7 @@ struct rfid_desfire_ops {
 	int (*end)(struct rfid_reader *reader, const struct rfid_app *app, bool commit);
 	unsigned int max_read;
 	unsigned int max_write;
+	bool verify_writes;
 };
 
 #define RFID_DESFIRE_ANSWER_MAX	512

@@ -148,7 +148,7 @@ struct rfid_event {
  * enum rfid_ability - what a reader can do; the rest gives EOPNOTSUPP
  * @RFID_CAN_CLASSIC: blocks, values and trailers of MIFARE Classic
  * @RFID_CAN_VALUE_TRANSFER: copy a value with the right to decrement. Without
- *	it, a copy needs the right to write the target.
+ *	it, a copy also needs the right to write the target (EOPNOTSUPP).
  * @RFID_CAN_PAGES: pages of Ultralight and NTAG
  * @RFID_CAN_SR: blocks of SR176 and SRIX4K
  * @RFID_CAN_TYPE_B: find ISO 14443 type B cards
@@ -603,7 +603,8 @@ enum rfid_file_type {
 /**
  * enum rfid_comm - how a file's data travels between reader and card
  * @RFID_COMM_AUTO: in a step: as the file's settings say. Where the reader
- *	cannot get those, or the card will not show them, plain is tried.
+ *	cannot get those, or the card will not show them, plain is tried. A
+ *	mode that is not the file's gives EPROTO.
  * @RFID_COMM_PLAIN: plain
  * @RFID_COMM_MAC: with a MAC
  * @RFID_COMM_FULL: enciphered
@@ -767,8 +768,8 @@ struct rfid_step {
  * What RFID_F_HOLD leaves open is committed by the next transaction without
  * that flag, even one that only reads. Until then, any other request that needs
  * the reader, and a transaction with another tag, application or key, gives
- * EBUSY. A failure or the end of the claim aborts it. Committing when nothing
- * is held gives ECANCELED.
+ * EBUSY. A step that fails, or the end of the claim, aborts it. Committing when
+ * nothing is held gives ECANCELED, as does going on after the system has slept.
  */
 struct rfid_transaction {
 	struct rfid_request req;

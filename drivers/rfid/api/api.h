@@ -24,6 +24,7 @@ int rfid_chardev_add(struct rfid_dev *dev);
 int rfid_copy_in(void *arg, size_t size, unsigned int cmd, const void __user *user);
 int rfid_copy_out(const void *arg, size_t size, unsigned int cmd, void __user *user);
 int rfid_check_writable(u64 user, size_t len);
+int rfid_from_user(void *data, u64 user, size_t len);
 int rfid_data_in(struct rfid_job *job, u64 user, size_t len);
 int rfid_data_room(struct rfid_job *job, u64 user, size_t len);
 int rfid_data_out(const void *data, u64 user, size_t len, int err);
@@ -38,6 +39,10 @@ int rfid_ioctl_lock_block(struct rfid_job *job);
 int rfid_ioctl_value(struct rfid_job *job);
 int rfid_ioctl_get_access(struct rfid_job *job);
 int rfid_ioctl_set_trailer(struct rfid_job *job);
+
+/* ioctl-desfire.c */
+int rfid_ioctl_desfire(struct rfid_job *job);
+int rfid_ioctl_transact(struct rfid_job *job);
 
 /* netlink.c */
 int rfid_netlink_init(void);

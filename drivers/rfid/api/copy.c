@@ -38,15 +38,18 @@ int rfid_check_writable(u64 user, size_t len)
 	return 0;
 }
 
+int rfid_from_user(void *data, u64 user, size_t len)
+{
+	if (len && (user != (uintptr_t)user || copy_from_user(data, u64_to_user_ptr(user), len)))
+		return -EFAULT;
+	return 0;
+}
+
 /* Fill &rfid_job.data from userspace. */
 int rfid_data_in(struct rfid_job *job, u64 user, size_t len)
 {
 	job->data = kmalloc(len, GFP_KERNEL_ACCOUNT);
-	if (!job->data)
-		return -ENOMEM;
-	if (user != (uintptr_t)user || copy_from_user(job->data, u64_to_user_ptr(user), len))
-		return -EFAULT;
-	return 0;
+	return job->data ? rfid_from_user(job->data, user, len) : -ENOMEM;
 }
 
 /* Make &rfid_job.data ready for bytes that will go to userspace. */
@@ -59,5 +62,5 @@ int rfid_data_room(struct rfid_job *job, u64 user, size_t len)
 /* Hand over what was read, even if the request then failed with @err. */
 int rfid_data_out(const void *data, u64 user, size_t len, int err)
 {
-	return copy_to_user(u64_to_user_ptr(user), data, len) ? -EFAULT : err;
+	return len && copy_to_user(u64_to_user_ptr(user), data, len) ? -EFAULT : err;
 }

@@ -40,6 +40,9 @@ static const struct rfid_ioctl_def rfid_ioctls[] = {
 	{ RFID_IOC_GET_ACCESS, rfid_ioctl_get_access, RFID_OUT(rfid_trailer, access, access) },
 	{ RFID_IOC_SET_TRAILER, rfid_ioctl_set_trailer, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS,
 	  true },
+	{ RFID_IOC_DESFIRE, rfid_ioctl_desfire, RFID_F_IRREVERSIBLE,
+	  RFID_OUT(rfid_desfire, value, file) },
+	{ RFID_IOC_TRANSACT, rfid_ioctl_transact, RFID_F_HOLD | RFID_F_ABORT },
 };
 
 static struct rfid_job rfid_job_for(struct file *file)

@@ -30,12 +30,14 @@ int rfid_blocks_guard(const struct rfid_blocks *blocks)
 static int rfid_blocks_check(struct rfid_job *job)
 {
 	const struct rfid_blocks *blocks = job->arg;
+	int err;
 
-	if (blocks->len != blocks->count * CLASSIC_BLOCK_SIZE ||
-	    (rfid_skips_trailers(blocks) && classic_is_trailer(blocks->block)))
+	err = rfid_sector_check(job, blocks->block,
+				rfid_nth_block(blocks, blocks->count - 1) + 1 - blocks->block);
+	if (!err && (blocks->len != blocks->count * CLASSIC_BLOCK_SIZE ||
+		     (rfid_skips_trailers(blocks) && classic_is_trailer(blocks->block))))
 		return -EINVAL;
-	return rfid_sector_check(job, blocks->block,
-				 rfid_nth_block(blocks, blocks->count - 1) + 1 - blocks->block);
+	return err;
 }
 
 int rfid_blocks_read(struct rfid_job *job)
@@ -45,7 +47,7 @@ int rfid_blocks_read(struct rfid_job *job)
 	unsigned int block, count;
 	int ret;
 
-	if (!rfid_tag_is_classic(&job->tag))
+	if (!rfid_tag_is_classic(&job->tag) && !job->req->key.source)
 		return rfid_pages_read(job);
 
 	for (ret = rfid_blocks_check(job); ret >= 0 && *done < blocks->count;) {
@@ -66,7 +68,7 @@ int rfid_blocks_write(struct rfid_job *job)
 	unsigned int i;
 	int err;
 
-	if (!rfid_tag_is_classic(&job->tag))
+	if (!rfid_tag_is_classic(&job->tag) && !job->req->key.source)
 		return rfid_pages_write(job);
 
 	err = rfid_blocks_check(job) ?: rfid_blocks_guard(blocks);

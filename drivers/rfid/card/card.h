@@ -72,4 +72,33 @@ int rfid_pages_read(struct rfid_job *job);
 int rfid_pages_write(struct rfid_job *job);
 int rfid_pages_lock(struct rfid_job *job);
 
+/* application.c */
+int rfid_app_check(struct rfid_job *job, u64 abilities);
+int rfid_app_check_type(const struct rfid_dev *dev, u8 type);
+int rfid_app_open(struct rfid_job *job, const struct rfid_app *app);
+bool rfid_app_refused(struct rfid_job *job, int err);
+bool rfid_app_retry(struct rfid_job *job, struct rfid_attempt *attempt, int *err);
+int rfid_app_ask(struct rfid_job *job, const struct rfid_app *app, struct rfid_desfire *req,
+		 u8 *data);
+int rfid_app_settle(struct rfid_job *job, const struct rfid_change *change, int err);
+
+/* manage.c */
+int rfid_manage_check(struct rfid_desfire *req);
+int rfid_manage_run(struct rfid_job *job);
+
+/* transaction.c */
+/**
+ * struct rfid_steps - a transaction's steps in kernel memory, as &rfid_job.data
+ * @step: the steps
+ * @start: where each one's bytes are in @bytes
+ * @bytes: what they read and write
+ */
+struct rfid_steps {
+	struct rfid_step step[RFID_STEPS_MAX];
+	u32 start[RFID_STEPS_MAX];
+	u8 bytes[];
+};
+
+int rfid_transaction_run(struct rfid_job *job);
+
 #endif

@@ -55,7 +55,7 @@ static int rfid_pages_check(struct rfid_job *job)
 	const struct rfid_tag *tag = &job->tag;
 	bool st = tag->type == RFID_TAG_SR176 || tag->type == RFID_TAG_SRIX4K;
 
-	if (!tag->block_size || job->req->key.source)
+	if (!tag->block_size)
 		return -EMEDIUMTYPE;
 	if (!rfid_can(job->dev, st ? RFID_CAN_SR : RFID_CAN_PAGES))
 		return -EOPNOTSUPP;
@@ -105,6 +105,23 @@ int rfid_pages_read(struct rfid_job *job)
 	return 0;
 }
 
+/* An Ultralight ORs what is written into its lock and OTP bytes. */
+static bool rfid_page_has_bits(const struct rfid_tag *tag, const struct rfid_page_change *write,
+			       const u8 *data)
+{
+	unsigned int i;
+
+	if (tag->type >= RFID_TAG_SR176 || (write->page >= ULTRALIGHT_FIRST_DATA &&
+					    write->page != tag->block_count - NTAG_CONFIG_PAGES))
+		return false;
+
+	/* Page 2 begins with two bytes that cannot be written. */
+	for (i = write->page == ULTRALIGHT_UID_PAGES ? 2 : 0; i < ULTRALIGHT_PAGE_SIZE; i++)
+		if (write->data[i] & ~data[i])
+			return false;
+	return true;
+}
+
 static int rfid_page_inspect(struct rfid_job *job, const struct rfid_change *change, bool acked)
 {
 	const struct rfid_page_change *write = container_of(change, struct rfid_page_change, change);
@@ -120,7 +137,8 @@ static int rfid_page_inspect(struct rfid_job *job, const struct rfid_change *cha
 
 	/* The other pages do not read as they were written. */
 	if (!rfid_page_is_data(&job->tag, write->page))
-		return acked ? RFID_FOUND_NEW : RFID_FOUND_NEITHER;
+		return acked || rfid_page_has_bits(&job->tag, write, data) ? RFID_FOUND_NEW :
+									     RFID_FOUND_NEITHER;
 
 	if (job->dev->reader.unchecked &&
 	    (rfid_page_fetch(job, write->page, again) < 0 || memcmp(data, again, size)))
@@ -195,10 +213,10 @@ int rfid_pages_lock(struct rfid_job *job)
 	const struct rfid_lock *lock = job->arg;
 	int err;
 
-	if (job->tag.type != RFID_TAG_SR176)
-		return -EMEDIUMTYPE;
 	if (!rfid_can(job->dev, RFID_CAN_SR))
 		return -EOPNOTSUPP;
+	if (job->tag.type != RFID_TAG_SR176)
+		return -EMEDIUMTYPE;
 	if (lock->block >= job->tag.block_count)
 		return -ERANGE;
 

@@ -12,10 +12,10 @@ int rfid_sector_check(struct rfid_job *job, unsigned int block, unsigned int cou
 {
 	const struct rfid_key *key = &job->req->key;
 
-	if (!rfid_tag_is_classic(&job->tag))
-		return -EMEDIUMTYPE;
 	if (!rfid_can(job->dev, RFID_CAN_CLASSIC))
 		return -EOPNOTSUPP;
+	if (!rfid_tag_is_classic(&job->tag))
+		return -EMEDIUMTYPE;
 	if (!rfid_key_is_classic(key))
 		return -EINVAL;
 	if (block + count > job->tag.block_count)

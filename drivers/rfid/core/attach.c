@@ -38,6 +38,7 @@ struct rfid_search {
 
 /* Which rates of which dialects one pass of the search tries */
 enum rfid_pass {
+	RFID_PASS_NONE,
 	RFID_PASS_FIRST_RATE,
 	RFID_PASS_FACTORY_RATES,
 	RFID_PASS_ALL_RATES,
@@ -146,10 +147,13 @@ static int rfid_search_pass(struct rfid_search *search, bool rts_resets, enum rf
 	unsigned int i, first, end;
 	int ret = 0;
 
-	for (each = rfid_dialects; *each && !ret; each++) {
+	for (each = rfid_dialects; *each && pass && !ret; each++) {
 		dialect = *each;
 		if (dialect->rts_resets != rts_resets || !rfid_search_includes(search, dialect))
 			continue;
+
+		if (pass == RFID_PASS_ALL_RATES)
+			ret = rfid_port_pause(search->port, msecs_to_jiffies(RFID_PROBE_REST_MS));
 
 		first = pass == RFID_PASS_FACTORY_RATES && !rts_resets;
 		end = pass == RFID_PASS_FIRST_RATE ? 1 :
@@ -208,9 +212,8 @@ static int rfid_search(struct rfid_search *search)
 	ret = rfid_search_with_rts(search, false, RFID_PASS_FIRST_RATE, RFID_PASS_FACTORY_RATES) ?:
 	      rfid_search_with_rts(search, true, RFID_PASS_FACTORY_RATES, RFID_PASS_FACTORY_RATES);
 	if (!ret && search->settable)
-		ret = rfid_port_pause(port, msecs_to_jiffies(RFID_PROBE_REST_MS)) ?:
-		      rfid_search_with_rts(search, false, RFID_PASS_ALL_RATES, RFID_PASS_ALL_RATES) ?:
-		      rfid_search_with_rts(search, true, RFID_PASS_FIRST_RATE, RFID_PASS_ALL_RATES);
+		ret = rfid_search_with_rts(search, false, RFID_PASS_ALL_RATES, RFID_PASS_ALL_RATES) ?:
+		      rfid_search_with_rts(search, true, RFID_PASS_NONE, RFID_PASS_ALL_RATES);
 	port->reply_ms = RFID_REPLY_MS;
 
 	/* Leave RTS as opening the tty set it; some converters draw power from it. */

@@ -159,20 +159,18 @@ struct rfid_poll {
 
 /**
  * struct rfid_file_facts - what a session has learnt of a DESFire file
- * @asked: the card was asked for its settings
- * @known: it gave them, and the rest is valid
+ * @known: the card gave its settings, and the rest is valid
  * @type: an &enum rfid_file_type
  * @comm: an &enum rfid_comm
  * @rights: as the card packs them
- * @record_size: of a record file
+ * @size: of a data file, or of one record
  */
 struct rfid_file_facts {
-	u8 asked:1;
 	u8 known:1;
 	u8 type:3;
 	u8 comm:2;
 	u16 rights;
-	u16 record_size;
+	u32 size;
 };
 
 #define RFID_DESFIRE_FILES	32
@@ -184,6 +182,7 @@ struct rfid_file_facts {
  * @scope: the Classic sector or DESFire application that is open
  * @open: @key and @scope are valid
  * @activated: the card speaks ISO 14443-4
+ * @unlisted: the application will not show its files' settings to this key
  * @files: of the application in @scope
  */
 struct rfid_session {
@@ -192,6 +191,7 @@ struct rfid_session {
 	u32 scope;
 	bool open;
 	bool activated;
+	bool unlisted;
 	struct rfid_file_facts files[RFID_DESFIRE_FILES];
 };
 
@@ -217,6 +217,7 @@ struct rfid_session {
  * @session: see &struct rfid_session
  * @held: what card/ keeps of an open transaction, or NULL; under the line
  * @held_claim: the claim that @held belongs to
+ * @held_lost: it was aborted, and that claim's holder has not been told
  */
 struct rfid_dev {
 	struct rfid_reader reader;
@@ -241,6 +242,7 @@ struct rfid_dev {
 	struct rfid_session session;
 	struct rfid_ledger *held;
 	u64 held_claim;
+	bool held_lost;
 };
 
 static inline bool rfid_online(const struct rfid_dev *dev)

@@ -231,8 +231,10 @@ static int rfid_next_frame(struct rfid_reader *reader, rfid_parse_fn parse, void
 		if (time_after(jiffies, deadline) && port->heard + waiting)
 			return -EBADMSG;
 		err = rfid_await_bytes(port, tail, deadline);
+		if (err == -ETIMEDOUT && (waiting || (skip_garbled && port->heard)))
+			return -EBADMSG;
 		if (err)
-			return err == -ETIMEDOUT && waiting ? -EBADMSG : err;
+			return err;
 	}
 }
 
@@ -258,7 +260,7 @@ int rfid_recv(struct rfid_reader *reader, rfid_parse_fn parse, void *frame)
  *
  * This is for &rfid_dialect.sync, which expects the remains of earlier replies.
  *
- * Return: as rfid_recv().
+ * Return: as rfid_recv(), but -ETIMEDOUT only if not a single byte came.
  */
 int rfid_recv_sound(struct rfid_reader *reader, rfid_parse_fn parse, void *frame)
 {

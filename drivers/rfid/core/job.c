@@ -24,6 +24,12 @@ static int rfid_job_enter(struct rfid_job *job)
 	rfid_link_enter(dev);
 	if (dev->held && !job->continues)
 		return -EBUSY;
+	if (job->continues && dev->held_lost) {
+		dev->held_lost = false;
+		if (dev->held_claim == rfid_current_claim(dev))
+			return -ECANCELED;
+	}
+	job->continues = dev->held;
 	if (dev->dialect->stateless)
 		rfid_session_forget(dev);
 

@@ -14,7 +14,7 @@
  * @tag: the tag that it addresses
  * @nonblock: do not wait for someone else's claim
  * @writable: the file is open for writing
- * @continues: it may go on with a transaction that is held
+ * @continues: it may go on with a transaction that is held; once it runs, it does
  * @touched: the tag has answered during this request
  * @selected: the tag was selected during the present attempt
  */

@@ -161,6 +161,7 @@ void rfid_link_enter(struct rfid_dev *dev)
 {
 	if (READ_ONCE(dev->link.disturbed)) {
 		WRITE_ONCE(dev->link.disturbed, false);
+		dev->held_lost |= !!dev->held;
 		rfid_link_unsync(dev);
 		dev->link.broken = true;
 		/* Nothing can show that such a tag is still the same one. */

@@ -33,6 +33,8 @@ bool rfid_session_is_open(struct rfid_dev *dev, u32 scope, const struct rfid_key
 
 void rfid_session_opened(struct rfid_dev *dev, u32 scope, const struct rfid_key *key)
 {
+	memset(dev->session.files, 0, sizeof(dev->session.files));
+	dev->session.unlisted = false;
 	dev->session.open = true;
 	dev->session.scope = scope;
 	dev->session.key = rfid_key_digest(key);

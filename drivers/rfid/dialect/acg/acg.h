@@ -53,5 +53,6 @@ int acg_scan(struct rfid_reader *reader, struct rfid_tag *tags);
 int acg_select(struct rfid_reader *reader, struct rfid_tag *tag);
 extern const struct rfid_classic_ops acg_classic_ops;
 extern const struct rfid_page_ops acg_page_ops;
+extern const struct rfid_desfire_ops acg_desfire_ops;
 
 #endif

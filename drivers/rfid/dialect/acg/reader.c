@@ -216,8 +216,10 @@ static int acg_identify(struct rfid_reader *reader, struct rfid_info *info)
 	int ret, i;
 
 	info->abilities = RFID_CAN_CLASSIC | RFID_CAN_VALUE_TRANSFER | RFID_CAN_PAGES |
-			  RFID_CAN_SR | RFID_CAN_TYPE_B;
+			  RFID_CAN_SR | RFID_CAN_TYPE_B | RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_DES |
+			  RFID_CAN_DESFIRE_DIRECTORY | RFID_CAN_DESFIRE_TRANSACTIONS;
 	info->classic_slots = 32;
+	info->desfire_slots = 32;
 
 	ret = acg_command(reader, "v", NULL, 0) ?: acg_decode_version(frame);
 	if (ret < 0)
@@ -275,4 +277,5 @@ const struct rfid_dialect rfid_acg_dialect = {
 	.select = acg_select,
 	.classic = &acg_classic_ops,
 	.pages = &acg_page_ops,
+	.desfire = &acg_desfire_ops,
 };

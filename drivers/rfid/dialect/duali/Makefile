@@ -1,3 +1,3 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
-rfid-$(CONFIG_RFID_DUALI) += $(addprefix dialect/duali/, card.o frame.o reader.o)
+rfid-$(CONFIG_RFID_DUALI) += $(addprefix dialect/duali/, card.o desfire.o frame.o reader.o)

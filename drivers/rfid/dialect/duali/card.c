@@ -87,8 +87,10 @@ int duali_scan(struct rfid_reader *reader, struct rfid_tag *tag)
 		*tag = (struct rfid_tag){};
 		err = duali_find(reader, DUALI_FIND_ALL, tag);
 		/* A card of type A has come in between the two. */
-		if (!err && !tag->type && duali->basic)
+		if (!err && duali->basic && (!tag->type || tag->type == RFID_TAG_ISO14443A)) {
+			tag->type = RFID_TAG_UNKNOWN;
 			err = duali_select_a(reader, tag);
+		}
 	}
 	return err == -ENOMEDIUM ? 0 : err ?: 1;
 }

@@ -25,6 +25,17 @@ enum duali_command {
 	DUALI_FIND_CARD		= 0x4c,
 };
 
+/* The first byte of DUALI_DESFIRE's data */
+enum duali_desfire_command {
+	DUALI_AUTH_DES		= 0x01,
+	DUALI_TRANSPARENT	= 0x02,
+	DUALI_BATCH_KEY_DES	= 0x03,
+	DUALI_BATCH		= 0x04,
+	DUALI_AUTH_AES		= 0x05,
+	DUALI_BATCH_KEY_AES	= 0x06,
+	DUALI_AUTH_EV2		= 0x07,
+};
+
 #define DUALI_UNKNOWN_COMMAND	0x17
 
 /**
@@ -33,12 +44,14 @@ enum duali_command {
  * @basic: the firmware has the commands of ISO 14443-3 and MIFARE Classic
  * @awake: a card may be past the idle state, where it ignores the first wake-up
  * @found: a card may be in a state that only a field reset ends
+ * @answer: what a DESFire card gave, joined from its frames
  */
 struct duali {
 	struct rfid_fence fence;
 	bool basic;
 	bool awake;
 	bool found;
+	u8 answer[DUALI_DATA_MAX];
 };
 
 /* Where a command's data is built */
@@ -57,5 +70,6 @@ int duali_find(struct rfid_reader *reader, u8 filter, struct rfid_tag *tag);
 int duali_scan(struct rfid_reader *reader, struct rfid_tag *tag);
 extern const struct rfid_classic_ops duali_classic_ops;
 extern const struct rfid_page_ops duali_page_ops;
+extern const struct rfid_desfire_ops duali_desfire_ops;
 
 #endif

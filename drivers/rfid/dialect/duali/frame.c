@@ -62,6 +62,7 @@ int duali_decode_found(const struct duali_frame *frame, struct rfid_tag *tag)
 	case DUALI_TYPE_MIFARE:
 		return rfid_take_uid(tag, rest, len);
 	case DUALI_TYPE_A:
+		tag->type = RFID_TAG_ISO14443A;
 		/* The ATS, which begins with its length */
 		return rest[0] < len ? rfid_take_uid(tag, rest + rest[0], len - rest[0]) : -EBADMSG;
 	case DUALI_TYPE_B:

@@ -4,6 +4,7 @@
  */
 #include <linux/sizes.h>
 
+#include "card/desfire.h"
 #include "dialect/duali/duali.h"
 #include "dialect/list.h"
 #include "dialect/parse.h"
@@ -97,6 +98,7 @@ static int duali_knows(struct rfid_reader *reader, u8 command, size_t len,
 
 static int duali_identify(struct rfid_reader *reader, struct rfid_info *info)
 {
+	static const u8 get_version[] = { DUALI_TRANSPARENT, 0, 1, DESFIRE_GET_VERSION };
 	struct duali *duali = reader->priv;
 	struct duali_frame frame;
 	int ret;
@@ -131,7 +133,17 @@ static int duali_identify(struct rfid_reader *reader, struct rfid_info *info)
 	if (duali->basic)
 		info->abilities |= RFID_CAN_CLASSIC | RFID_CAN_VALUE_TRANSFER | RFID_CAN_PAGES;
 	info->classic_slots = duali->basic ? 16 : 0;
-	return 0;
+
+	/* The DESFire commands are optional firmware. Try one that only reads. */
+	memcpy(duali_data(reader), get_version, sizeof(get_version));
+	ret = duali_knows(reader, DUALI_DESFIRE, sizeof(get_version), &frame);
+	if (ret > 0)
+		info->abilities |= RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_DES |
+				   RFID_CAN_DESFIRE_3K3DES | RFID_CAN_DESFIRE_AES |
+				   RFID_CAN_DESFIRE_EV2 | RFID_CAN_DESFIRE_DIRECTORY |
+				   RFID_CAN_DESFIRE_TRANSACTIONS | RFID_CAN_DESFIRE_UID |
+				   RFID_CAN_DESFIRE_FREE | RFID_CAN_DESFIRE_CONFIGURE;
+	return min(ret, 0);
 }
 
 const struct rfid_dialect rfid_duali_dialect = {
@@ -148,4 +160,5 @@ const struct rfid_dialect rfid_duali_dialect = {
 	.scan = duali_scan,
 	.classic = &duali_classic_ops,
 	.pages = &duali_page_ops,
+	.desfire = &duali_desfire_ops,
 };

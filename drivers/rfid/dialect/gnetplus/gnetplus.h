@@ -7,6 +7,8 @@
 
 enum gnetplus_command {
 	GNETPLUS_GET_VERSION	= 0x01,
+	GNETPLUS_GET_REGISTER	= 0x09,
+	GNETPLUS_SET_REGISTER	= 0x0a,
 	GNETPLUS_GET_SERIAL	= 0x16,
 	GNETPLUS_ANTICOLLISION	= 0x21,
 	GNETPLUS_SELECT		= 0x22,
@@ -22,6 +24,7 @@ enum gnetplus_command {
 	GNETPLUS_FIELD		= 0x3e,
 	GNETPLUS_AUTO_MODE	= 0x3f,
 	GNETPLUS_ACTIVATE	= 0x40,
+	GNETPLUS_RATS		= 0x41,
 	GNETPLUS_DESELECT	= 0x42,
 	GNETPLUS_GET_BUFFER	= 0x60,
 };
@@ -61,5 +64,6 @@ static inline u8 *gnetplus_put(struct gnetplus_frame *frame, size_t len)
 int gnetplus_scan(struct rfid_reader *reader, struct rfid_tag *tag);
 extern const struct rfid_classic_ops gnetplus_classic_ops;
 extern const struct rfid_page_ops gnetplus_page_ops;
+extern const struct rfid_desfire_ops gnetplus_desfire_ops;
 
 #endif

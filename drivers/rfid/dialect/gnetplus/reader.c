@@ -223,6 +223,12 @@ static int gnetplus_identify(struct rfid_reader *reader, struct rfid_info *info)
 			  RFID_CAN_SECTOR_SLOTS;
 	info->classic_slots = 16;
 	info->auto_modes = 1;
+	info->desfire_slots = gnetplus->desfire ? 14 : 0;
+	if (gnetplus->desfire)
+		info->abilities |= RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_DES |
+				   RFID_CAN_DESFIRE_3K3DES | RFID_CAN_DESFIRE_AES |
+				   RFID_CAN_DESFIRE_DIRECTORY | RFID_CAN_DESFIRE_TRANSACTIONS |
+				   RFID_CAN_DESFIRE_UID | RFID_CAN_DESFIRE_FREE;
 
 	return gnetplus_optional(reader, ret) ?:
 	       gnetplus_optional(reader, gnetplus_order(reader, GNETPLUS_FIELD, &on, 1));
@@ -274,4 +280,5 @@ const struct rfid_dialect rfid_gnetplus_dialect = {
 	.scan = gnetplus_scan,
 	.classic = &gnetplus_classic_ops,
 	.pages = &gnetplus_page_ops,
+	.desfire = &gnetplus_desfire_ops,
 };

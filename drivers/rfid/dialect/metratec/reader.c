@@ -159,7 +159,7 @@ static int metratec_sync(struct rfid_reader *reader)
 
 	/* In standby, the reader hears nothing but WAK. */
 	err = metratec_break(reader);
-	if (err == -ETIMEDOUT)
+	if (err == -ETIMEDOUT || err == -EBADMSG)
 		err = metratec_knock(reader, "WAK\rWAK 5E70\r", awake, &line) ?:
 		      metratec_break(reader);
 

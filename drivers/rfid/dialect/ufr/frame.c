@@ -92,6 +92,31 @@ enum rfid_parse ufr_parse(const u8 *buf, size_t len, size_t *used, void *out)
 	return RFID_PARSE_FRAME;
 }
 
+/*
+ * Likewise, between a DESFire read or write and its response. A chunk is a zero, a
+ * length and the data. Only its framing can be checked, so nothing passes as noise.
+ */
+enum rfid_parse ufr_parse_stream(const u8 *buf, size_t len, size_t *used, void *out)
+{
+	struct ufr_frame *frame = out;
+	enum rfid_parse verdict;
+
+	switch (buf[0]) {
+	case UFR_CHUNK:
+		if (len < 2 || len < 2 + buf[1])
+			return RFID_PARSE_MORE;
+		*frame = (struct ufr_frame){ .kind = UFR_CHUNK, .len = buf[1], .ext = buf + 2 };
+		return rfid_verdict(used, 2 + buf[1], RFID_PARSE_FRAME);
+	case UFR_MORE:
+	case UFR_DONE:
+		*frame = (struct ufr_frame){ .kind = buf[0], .ext = buf };
+		return rfid_verdict(used, 1, RFID_PARSE_FRAME);
+	default:
+		verdict = ufr_parse(buf, len, used, frame);
+		return verdict == RFID_PARSE_NOISE ? RFID_PARSE_GARBLED : verdict;
+	}
+}
+
 /* The reply to GET_CARD_ID_EX. The field is not always zero after the UID. */
 int ufr_decode_card(const struct ufr_frame *frame, struct rfid_tag *tag)
 {

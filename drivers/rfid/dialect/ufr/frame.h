@@ -16,6 +16,10 @@ enum ufr_kind {
 	UFR_RSP		= 0xde,
 	UFR_ERR		= 0xec,
 	UFR_ALIVE	= 0xa1,
+	/* Not packets, but the parts of a DESFire file's stream */
+	UFR_CHUNK	= 0x00,
+	UFR_MORE	= 0xad,
+	UFR_DONE	= 0xdd,
 };
 
 #define UFR_SET_UART_SPEED	0x70
@@ -39,6 +43,7 @@ struct ufr_frame {
 size_t ufr_build_cmd(u8 *buf, u8 code, size_t ext_len, u8 par0, u8 par1);
 size_t ufr_build_ext(u8 *buf, const u8 *ext, size_t len);
 enum rfid_parse ufr_parse(const u8 *buf, size_t len, size_t *used, void *frame);
+enum rfid_parse ufr_parse_stream(const u8 *buf, size_t len, size_t *used, void *frame);
 int ufr_decode_card(const struct ufr_frame *frame, struct rfid_tag *tag);
 
 #endif

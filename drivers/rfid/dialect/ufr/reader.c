@@ -65,6 +65,15 @@ static int ufr_error(struct rfid_reader *reader, u8 code)
 	return rfid_fail(reader, err, "%02X", code);
 }
 
+/* Is @frame the packet that was due? */
+int ufr_judge(struct rfid_reader *reader, enum ufr_kind kind, u8 code,
+	      const struct ufr_frame *frame)
+{
+	if (frame->kind == UFR_ERR)
+		return ufr_error(reader, frame->code);
+	return frame->kind == kind && frame->code == code ? 0 : -EBADMSG;
+}
+
 /* Take the ACK or the RSP to a command. After an ERR, @frame holds that. */
 int ufr_await(struct rfid_reader *reader, enum ufr_kind kind, u8 code, struct ufr_frame *frame)
 {
@@ -76,9 +85,7 @@ int ufr_await(struct rfid_reader *reader, enum ufr_kind kind, u8 code, struct uf
 			return err;
 	} while (frame->kind == UFR_ALIVE);
 
-	if (frame->kind == UFR_ERR)
-		return ufr_error(reader, frame->code);
-	return frame->kind == kind && frame->code == code ? 0 : -EBADMSG;
+	return ufr_judge(reader, kind, code, frame);
 }
 
 /* Send a command and its extension, and leave the response to the caller. */
@@ -205,8 +212,10 @@ static int ufr_identify_serial(struct rfid_reader *reader, struct rfid_info *inf
 
 static int ufr_identify(struct rfid_reader *reader, struct rfid_info *info)
 {
-	info->abilities = RFID_CAN_CLASSIC;
+	info->abilities = RFID_CAN_CLASSIC | RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_AES |
+			  RFID_CAN_DESFIRE_UID | RFID_CAN_DESFIRE_FREE | RFID_CAN_DESFIRE_CONFIGURE;
 	info->classic_slots = 32;
+	info->desfire_slots = 16;
 	info->auto_modes = 2;
 
 	return ufr_identify_model(reader, info) ?: ufr_identify_firmware(reader, info) ?:
@@ -261,4 +270,5 @@ const struct rfid_dialect rfid_ufr_dialect = {
 	.scan = ufr_scan,
 	.describe = ufr_describe,
 	.classic = &ufr_classic_ops,
+	.desfire = &ufr_desfire_ops,
 };

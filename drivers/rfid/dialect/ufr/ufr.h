@@ -47,10 +47,13 @@ static inline u8 *ufr_put(struct ufr_request *req, size_t len)
 }
 
 int ufr_submit(struct rfid_reader *reader, struct ufr_request *req, struct ufr_frame *frame);
+int ufr_judge(struct rfid_reader *reader, enum ufr_kind kind, u8 code,
+	      const struct ufr_frame *frame);
 int ufr_await(struct rfid_reader *reader, enum ufr_kind kind, u8 code, struct ufr_frame *frame);
 int ufr_exchange(struct rfid_reader *reader, struct ufr_request *req, struct ufr_frame *frame);
 int ufr_short(struct rfid_reader *reader, u8 code, u8 par0, u8 par1, struct ufr_frame *frame);
 
 extern const struct rfid_classic_ops ufr_classic_ops;
+extern const struct rfid_desfire_ops ufr_desfire_ops;
 
 #endif

@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The DESFire card's own commands and codes, as pure functions. Readers differ in
+ * how they frame a command, but lay its parameters out in one of two ways.
+ */
+#ifndef RFID_CARD_DESFIRE_H
+#define RFID_CARD_DESFIRE_H
+
+#include <linux/rfid.h>
+
+#define DESFIRE_AID_MAX		0xffffff
+#define DESFIRE_SIZE_MAX	0xffffff
+#define DESFIRE_KEYS_MAX	14
+#define DESFIRE_FILES_MAX	32
+#define DESFIRE_VERSION_SIZE	28
+#define DESFIRE_UID_SIZE	7
+
+/* The longest parameters: those that create a value file */
+#define DESFIRE_PARAMS_MAX	17
+
+/* In the key settings: they can be changed again */
+#define DESFIRE_SETTINGS_OPEN	0x08
+
+/* Formatting erases the whole EEPROM. */
+#define DESFIRE_FORMAT_MS	10000
+
+enum desfire_command {
+	DESFIRE_CREDIT			= 0x0c,
+	DESFIRE_LIMITED_CREDIT		= 0x1c,
+	DESFIRE_WRITE_RECORD		= 0x3b,
+	DESFIRE_WRITE_DATA		= 0x3d,
+	DESFIRE_GET_KEY_SETTINGS	= 0x45,
+	DESFIRE_GET_UID			= 0x51,
+	DESFIRE_SET_KEY_SETTINGS	= 0x54,
+	DESFIRE_SELECT_APP		= 0x5a,
+	DESFIRE_CONFIGURE		= 0x5c,
+	DESFIRE_SET_FILE_SETTINGS	= 0x5f,
+	DESFIRE_GET_VERSION		= 0x60,
+	DESFIRE_GET_KEY_VERSION		= 0x64,
+	DESFIRE_LIST_APPS		= 0x6a,
+	DESFIRE_GET_VALUE		= 0x6c,
+	DESFIRE_GET_FREE		= 0x6e,
+	DESFIRE_LIST_FILES		= 0x6f,
+	DESFIRE_ABORT			= 0xa7,
+	DESFIRE_READ_RECORDS		= 0xbb,
+	DESFIRE_READ_DATA		= 0xbd,
+	DESFIRE_CREATE_CYCLIC		= 0xc0,
+	DESFIRE_CREATE_LINEAR		= 0xc1,
+	DESFIRE_CHANGE_KEY		= 0xc4,
+	DESFIRE_COMMIT			= 0xc7,
+	DESFIRE_CREATE_APP		= 0xca,
+	DESFIRE_CREATE_BACKUP		= 0xcb,
+	DESFIRE_CREATE_VALUE		= 0xcc,
+	DESFIRE_CREATE_STANDARD		= 0xcd,
+	DESFIRE_DELETE_APP		= 0xda,
+	DESFIRE_DEBIT			= 0xdc,
+	DESFIRE_DELETE_FILE		= 0xdf,
+	DESFIRE_CLEAR_RECORDS		= 0xeb,
+	DESFIRE_GET_FILE_SETTINGS	= 0xf5,
+	DESFIRE_FORMAT			= 0xfc,
+};
+
+/* Status codes that steer the driver */
+#define DESFIRE_OK		0x00
+#define DESFIRE_NO_CHANGES	0x0c
+#define DESFIRE_ILLEGAL_COMMAND	0x1c
+#define DESFIRE_AUTH_ERROR	0xae
+#define DESFIRE_MORE		0xaf
+
+/**
+ * enum desfire_order - how numbers are laid out
+ * @DESFIRE_NATIVE: as on the card: LSB first; AIDs and sizes have three bytes
+ * @DESFIRE_WIDE: MSB first; AIDs and sizes have four bytes
+ */
+enum desfire_order {
+	DESFIRE_NATIVE,
+	DESFIRE_WIDE,
+};
+
+bool desfire_is_status(u8 status);
+int desfire_status(struct rfid_reader *reader, u8 status);
+
+u8 desfire_comm_byte(enum rfid_comm comm);
+u8 desfire_crypto_bits(enum rfid_key_type type);
+u16 desfire_rights(const struct rfid_desfire_file *file);
+bool desfire_grants(u16 rights, enum rfid_step_op op, u8 holder);
+
+size_t desfire_pack_size(u8 *buf, u32 size, enum desfire_order order);
+size_t desfire_pack(u8 *buf, const struct rfid_desfire *req, enum desfire_order order);
+int desfire_unpack(struct rfid_desfire *req, u8 *data, const u8 *answer, size_t len,
+		   enum desfire_order order);
+size_t desfire_pack_step(u8 *buf, const struct rfid_step *step, enum desfire_order order);
+int desfire_unpack_step(struct rfid_step *step, u8 *data, const u8 *answer, size_t len,
+			enum desfire_order order);
+
+static inline bool desfire_op_changes(u32 op)
+{
+	switch (op) {
+	case RFID_DESFIRE_GET_VERSION:
+	case RFID_DESFIRE_GET_UID:
+	case RFID_DESFIRE_GET_FREE:
+	case RFID_DESFIRE_LIST_APPS:
+	case RFID_DESFIRE_GET_KEY_SETTINGS:
+	case RFID_DESFIRE_GET_KEY_VERSION:
+	case RFID_DESFIRE_LIST_FILES:
+	case RFID_DESFIRE_GET_FILE_SETTINGS:
+		return false;
+	default:
+		return true;
+	}
+}
+
+static inline bool desfire_step_reads(const struct rfid_step *step)
+{
+	return step->op == RFID_STEP_READ || step->op == RFID_STEP_READ_RECORDS;
+}
+
+static inline bool desfire_step_writes(const struct rfid_step *step)
+{
+	return step->op == RFID_STEP_WRITE || step->op == RFID_STEP_WRITE_RECORD;
+}
+
+static inline bool desfire_step_has_amount(const struct rfid_step *step)
+{
+	return step->op >= RFID_STEP_CREDIT && step->op <= RFID_STEP_LIMITED_CREDIT;
+}
+
+static inline bool desfire_step_changes(const struct rfid_step *step)
+{
+	return !desfire_step_reads(step) && step->op != RFID_STEP_GET_VALUE;
+}
+
+#endif

@@ -1,0 +1,267 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * DUALI: DESFire. The reader authenticates, and passes the card's own commands
+ * through, with flags that say how to protect them.
+ */
+#include <linux/minmax.h>
+#include <linux/string.h>
+
+#include "card/desfire.h"
+#include "dialect/duali/duali.h"
+
+#define DUALI_FIND_A		'A'
+#define DUALI_TRANSFER_MAX	250
+
+/* A card sends up to this much in one frame. */
+#define DESFIRE_FRAME_MAX	59
+
+#define DUALI_FLAG_CIPHER	0x01
+#define DUALI_FLAG_CRC16	0x02
+#define DUALI_FLAG_CRC32	0x04
+#define DUALI_FLAG_JOIN		0x08
+#define DUALI_FLAG_CMAC		0x10
+
+/* The subcommand, the flags, and the length of the part that stays in the clear */
+#define DUALI_TRANSPARENT_HEAD	3
+
+static const u8 duali_manage_commands[] = {
+	[RFID_DESFIRE_GET_VERSION]	 = DESFIRE_GET_VERSION,
+	[RFID_DESFIRE_GET_UID]		 = DESFIRE_GET_UID,
+	[RFID_DESFIRE_GET_FREE]		 = DESFIRE_GET_FREE,
+	[RFID_DESFIRE_FORMAT]		 = DESFIRE_FORMAT,
+	[RFID_DESFIRE_CONFIGURE]	 = DESFIRE_CONFIGURE,
+	[RFID_DESFIRE_LIST_APPS]	 = DESFIRE_LIST_APPS,
+	[RFID_DESFIRE_CREATE_APP]	 = DESFIRE_CREATE_APP,
+	[RFID_DESFIRE_DELETE_APP]	 = DESFIRE_DELETE_APP,
+	[RFID_DESFIRE_GET_KEY_SETTINGS]	 = DESFIRE_GET_KEY_SETTINGS,
+	[RFID_DESFIRE_SET_KEY_SETTINGS]	 = DESFIRE_SET_KEY_SETTINGS,
+	[RFID_DESFIRE_GET_KEY_VERSION]	 = DESFIRE_GET_KEY_VERSION,
+	[RFID_DESFIRE_CHANGE_KEY]	 = DESFIRE_CHANGE_KEY,
+	[RFID_DESFIRE_LIST_FILES]	 = DESFIRE_LIST_FILES,
+	[RFID_DESFIRE_DELETE_FILE]	 = DESFIRE_DELETE_FILE,
+	[RFID_DESFIRE_GET_FILE_SETTINGS] = DESFIRE_GET_FILE_SETTINGS,
+	[RFID_DESFIRE_SET_FILE_SETTINGS] = DESFIRE_SET_FILE_SETTINGS,
+};
+
+static const u8 duali_create_commands[] = {
+	[RFID_FILE_STANDARD]	= DESFIRE_CREATE_STANDARD,
+	[RFID_FILE_BACKUP]	= DESFIRE_CREATE_BACKUP,
+	[RFID_FILE_VALUE]	= DESFIRE_CREATE_VALUE,
+	[RFID_FILE_LINEAR]	= DESFIRE_CREATE_LINEAR,
+	[RFID_FILE_CYCLIC]	= DESFIRE_CREATE_CYCLIC,
+};
+
+static const u8 duali_step_commands[] = {
+	[RFID_STEP_READ]		= DESFIRE_READ_DATA,
+	[RFID_STEP_WRITE]		= DESFIRE_WRITE_DATA,
+	[RFID_STEP_GET_VALUE]		= DESFIRE_GET_VALUE,
+	[RFID_STEP_CREDIT]		= DESFIRE_CREDIT,
+	[RFID_STEP_DEBIT]		= DESFIRE_DEBIT,
+	[RFID_STEP_LIMITED_CREDIT]	= DESFIRE_LIMITED_CREDIT,
+	[RFID_STEP_READ_RECORDS]	= DESFIRE_READ_RECORDS,
+	[RFID_STEP_WRITE_RECORD]	= DESFIRE_WRITE_RECORD,
+	[RFID_STEP_CLEAR_RECORDS]	= DESFIRE_CLEAR_RECORDS,
+};
+
+static u8 duali_flags(const struct rfid_key *key, enum rfid_comm comm)
+{
+	if (comm != RFID_COMM_FULL)
+		return comm == RFID_COMM_MAC ? DUALI_FLAG_CMAC : 0;
+	if (key->type == RFID_KEY_AES_EV2)
+		return DUALI_FLAG_CIPHER | DUALI_FLAG_CMAC;
+	return DUALI_FLAG_CIPHER | (key->type == RFID_KEY_DES ? DUALI_FLAG_CRC16 : DUALI_FLAG_CRC32);
+}
+
+/* Where the card's command is built: its code, then its parameters */
+static u8 *duali_native(struct rfid_reader *reader)
+{
+	return duali_data(reader) + DUALI_TRANSPARENT_HEAD;
+}
+
+static int duali_pass(struct rfid_reader *reader, u8 flags, size_t clear, size_t len,
+		      struct duali_frame *frame)
+{
+	bool slow = duali_native(reader)[0] == DESFIRE_FORMAT;
+	u8 *head = duali_data(reader);
+	int err;
+
+	head[0] = DUALI_TRANSPARENT;
+	head[1] = flags;
+	head[2] = clear;
+	err = duali_submit(reader, DUALI_DESFIRE, DUALI_TRANSPARENT_HEAD + len);
+	if (slow)
+		rfid_allow(reader, DESFIRE_FORMAT_MS);
+	return err ?: duali_reply(reader, frame) ?: frame->len ? 0 : -EBADMSG;
+}
+
+/*
+ * Send the @len bytes at duali_native(), and follow the card's frames to the last.
+ * Returns the length of the answer, which is left in &duali.answer.
+ */
+static int duali_transparent(struct rfid_reader *reader, u8 flags, size_t clear, size_t len)
+{
+	struct duali *duali = reader->priv;
+	struct duali_frame frame;
+	size_t total = 0;
+	int err;
+
+	for (;;) {
+		err = duali_pass(reader, flags, clear, len, &frame);
+		if (err)
+			return err;
+
+		/* Each frame must add to the answer, so a card cannot chain for ever. */
+		len = frame.len - 1;
+		if (len > sizeof(duali->answer) - total || (frame.data[0] == DESFIRE_MORE && !len))
+			return -EBADMSG;
+		memcpy(duali->answer + total, frame.data + 1, len);
+		total += len;
+		if (frame.data[0] != DESFIRE_MORE)
+			return desfire_status(reader, frame.data[0]) ?: total;
+
+		duali_native(reader)[0] = DESFIRE_MORE;
+		clear = 1;
+		len = 1;
+	}
+}
+
+static int duali_transparent_order(struct rfid_reader *reader, u8 flags, size_t len)
+{
+	int ret = duali_transparent(reader, flags, len, len);
+
+	return ret > 0 ? -EBADMSG : ret;
+}
+
+static int duali_desfire_activate(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	return duali_find(reader, DUALI_FIND_A, tag);
+}
+
+static int duali_desfire_select(struct rfid_reader *reader, u32 aid)
+{
+	u8 *native = duali_native(reader);
+
+	native[0] = DESFIRE_SELECT_APP;
+	return duali_transparent_order(reader, 0,
+				       1 + desfire_pack_size(native + 1, aid, DESFIRE_NATIVE));
+}
+
+/* The response holds the session key, which the port erases with the rest. */
+static int duali_desfire_auth(struct rfid_reader *reader, const struct rfid_key *key)
+{
+	u8 *data = duali_data(reader);
+	struct duali_frame frame;
+
+	data[0] = key->type == RFID_KEY_AES_EV2 ? DUALI_AUTH_EV2 :
+		  key->type == RFID_KEY_AES ? DUALI_AUTH_AES : DUALI_AUTH_DES;
+	data[1] = key->number;
+	memcpy(data + 2, key->data, key->len);
+	return duali_exchange(reader, DUALI_DESFIRE, 2 + key->len, &frame) ?:
+	       frame.len < 8 ? -EBADMSG : 0;
+}
+
+/* The reader builds the cryptogram itself, from both keys in the clear. */
+static size_t duali_pack_key_change(u8 *buf, const struct rfid_app *app,
+				    const struct rfid_desfire *req)
+{
+	const struct rfid_key *old = &req->old_key, *new = &req->new_key;
+
+	buf[0] = new->number | (app->aid ? 0 : desfire_crypto_bits(new->type));
+	buf[1] = req->value;
+	buf[2] = old->len;
+	buf[3] = new->len;
+	memcpy(buf + 4, old->data, old->len);
+	memcpy(buf + 4 + old->len, new->data, new->len);
+	return 4 + old->len + new->len;
+}
+
+static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_app *app,
+				struct rfid_desfire *req, u8 *data)
+{
+	u8 *native = duali_native(reader), flags = 0;
+	struct duali *duali = reader->priv;
+	size_t len, clear;
+	int ret;
+
+	native[0] = req->op == RFID_DESFIRE_CREATE_FILE ? duali_create_commands[req->file.type] :
+							  duali_manage_commands[req->op];
+	len = 1 + desfire_pack(native + 1, req, DESFIRE_NATIVE);
+	clear = len;
+
+	switch (req->op) {
+	case RFID_DESFIRE_CHANGE_KEY:
+		len += duali_pack_key_change(native + 1, app, req);
+		clear = 2;
+		break;
+	case RFID_DESFIRE_GET_UID:
+	case RFID_DESFIRE_SET_KEY_SETTINGS:
+		flags = duali_flags(app->key, RFID_COMM_FULL);
+		clear = 1;
+		break;
+	case RFID_DESFIRE_SET_FILE_SETTINGS:
+		if (req->value != RFID_COMM_FULL)
+			break;
+		fallthrough;
+	case RFID_DESFIRE_CONFIGURE:
+		flags = duali_flags(app->key, RFID_COMM_FULL);
+		clear = 2;
+		break;
+	}
+
+	ret = duali_transparent(reader, flags, clear, len);
+	return ret < 0 ? ret : desfire_unpack(req, data, duali->answer, ret, DESFIRE_NATIVE);
+}
+
+static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app *app,
+			      struct rfid_step *step, u8 *data)
+{
+	u8 *native = duali_native(reader), flags = duali_flags(app->key, step->comm);
+	struct duali *duali = reader->priv;
+	size_t len, clear;
+	int ret;
+
+	native[0] = duali_step_commands[step->op];
+	len = 1 + desfire_pack_step(native + 1, step, DESFIRE_NATIVE);
+	clear = desfire_step_has_amount(step) ? 2 : len;
+
+	if (desfire_step_writes(step)) {
+		memcpy(native + len, data, step->len);
+		len += step->len;
+	} else if (step->op == RFID_STEP_CLEAR_RECORDS) {
+		flags = 0;
+	} else if (desfire_step_reads(step) && step->len > DESFIRE_FRAME_MAX &&
+		   step->comm != RFID_COMM_FULL) {
+		flags |= DUALI_FLAG_JOIN;
+	}
+
+	ret = duali_transparent(reader, flags, clear, len);
+	if (ret >= 0)
+		ret = desfire_unpack_step(step, data, duali->answer, ret, DESFIRE_NATIVE);
+	memzero_explicit(duali->answer, sizeof(duali->answer));
+	return ret;
+}
+
+/* A commit has nothing to encipher; these are the flags that the manual gives it. */
+static int duali_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)
+{
+	u8 flags = 0;
+
+	if (commit && app->key->type == RFID_KEY_3K3DES)
+		flags = DUALI_FLAG_CIPHER | DUALI_FLAG_CRC32;
+	if (commit && app->key->type == RFID_KEY_AES)
+		flags = DUALI_FLAG_CIPHER;
+
+	*duali_native(reader) = commit ? DESFIRE_COMMIT : DESFIRE_ABORT;
+	return duali_transparent_order(reader, flags, 1);
+}
+
+const struct rfid_desfire_ops duali_desfire_ops = {
+	.activate = duali_desfire_activate,
+	.select = duali_desfire_select,
+	.auth = duali_desfire_auth,
+	.manage = duali_desfire_manage,
+	.step = duali_desfire_step,
+	.end = duali_desfire_end,
+	.max_read = DUALI_TRANSFER_MAX,
+	.max_write = DUALI_TRANSFER_MAX,
+};

@@ -82,10 +82,6 @@ struct rfid_transfer {
  *	is asked to cross a sector.
  * @write: write a data block, or a trailer whose access bits are sound
  * @transfer: change a value; asked to copy only with RFID_CAN_VALUE_TRANSFER
- * @write_linear: with RFID_CAN_LINEAR: write @len bytes within one data block
- *	or more, up to @linear_max, and add those that were written to @done
- * @format: with RFID_CAN_LINEAR: zero the data and write every trailer
- * @linear_max: see @write_linear
  *
  * A key is inline, or in a slot that the reader has. Where the reader does not
  * say whether the card refused or left, -EIO or -ENOMEDIUM will do for either:
@@ -99,11 +95,6 @@ struct rfid_classic_ops {
 		     const u8 *data);
 	int (*transfer)(struct rfid_reader *reader, const struct rfid_key *key,
 			const struct rfid_transfer *transfer);
-	int (*write_linear)(struct rfid_reader *reader, const struct rfid_key *key,
-			    unsigned int offset, const u8 *data, unsigned int len, u32 *done);
-	int (*format)(struct rfid_reader *reader, const struct rfid_key *key,
-		      const struct rfid_trailer *trailer);
-	unsigned int linear_max;
 };
 
 /**
@@ -134,8 +125,8 @@ struct rfid_app {
  * struct rfid_desfire_ops - MIFARE DESFire, on the selected card
  * @check: before anything is sent, refuse what the abilities cannot express;
  *	optional
- * @activate: enter ISO 14443-4, if selecting does not. A reader that has to find
- *	the card again for it updates the UID in @tag, which the caller checks.
+ * @activate: enter ISO 14443-4, if selecting does not; optional. A reader that
+ *	finds the card again for it updates the UID in @tag, which the caller checks.
  * @select: select an application, which ends authentication and transaction
  * @auth: authenticate. A stateless dialect has none of these three, and does it
  *	all within each of the operations below.
@@ -175,21 +166,23 @@ struct rfid_desfire_ops {
  * @RFID_EFFECT_DESELECTS: forget what is selected and authenticated
  * @RFID_EFFECT_RESYNCS: set the reader up again
  * @RFID_EFFECT_RESTARTS: the reader restarts: wait for it, then set it up again
- * @RFID_EFFECT_IDLE_IF_SET: while the value is not 0, there is no field to poll
- * @RFID_EFFECT_IDLE_IF_CLEAR: likewise, while it is 0
+ * @RFID_EFFECT_SLEEP: while the value is not 0, the reader sleeps; a sync wakes it
+ * @RFID_EFFECT_FIELD: while the value is 0, there is no field to poll
  * @RFID_EFFECT_BAUD: the value is the line's new rate, to follow or fall back from
+ * @RFID_EFFECT_ADDRESS: likewise, the reader's new address
  * @RFID_EFFECT_PUSH: the value turns presence by push on or off
- * @RFID_EFFECT_HALTS: the tag hides until the field is reset
+ *
+ * For the last five, the core knows the present value, so a row needs no getter.
  */
 enum rfid_effect {
 	RFID_EFFECT_DESELECTS		= 0x01,
 	RFID_EFFECT_RESYNCS		= 0x02,
 	RFID_EFFECT_RESTARTS		= 0x04,
-	RFID_EFFECT_IDLE_IF_SET		= 0x08,
-	RFID_EFFECT_IDLE_IF_CLEAR	= 0x10,
+	RFID_EFFECT_SLEEP		= 0x08,
+	RFID_EFFECT_FIELD		= 0x10,
 	RFID_EFFECT_BAUD		= 0x20,
-	RFID_EFFECT_PUSH		= 0x40,
-	RFID_EFFECT_HALTS		= 0x80,
+	RFID_EFFECT_ADDRESS		= 0x40,
+	RFID_EFFECT_PUSH		= 0x80,
 };
 
 /**
@@ -197,13 +190,13 @@ enum rfid_effect {
  * @in: between &rfid_control_def.min and &rfid_control_def.max bytes
  * @in_len: how many
  * @out: room for RFID_CALL_MAX bytes
- * @tag: the selected tag, for a control with RFID_CONTROL_TAG
+ * @app: the caller's application and key
  */
 struct rfid_bytes {
 	const u8 *in;
 	size_t in_len;
 	u8 *out;
-	const struct rfid_tag *tag;
+	struct rfid_app app;
 };
 
 /**
@@ -211,17 +204,19 @@ struct rfid_bytes {
  * @name: shared with other dialects only if it means the same there
  * @flags: &enum rfid_control_flags
  * @effects: &enum rfid_effect
+ * @needs_app: the call works in the caller's DESFire application, even without a key
  * @min: the least value, or the fewest bytes of input
  * @max: the greatest, or the most
  * @arg: for the functions, so that rows can share them
  * @get: return the value, which is never negative
- * @set: take a value between @min and @max; -ERANGE for one in a gap
+ * @set: take a value between @min and @max; -ERANGE for one in a gap; optional
  * @call: return the number of bytes in the answer
  */
 struct rfid_control_def {
 	const char *name;
 	u16 flags;
-	u16 effects;
+	u8 effects;
+	bool needs_app;
 	u32 min;
 	u32 max;
 	u32 arg;
@@ -238,7 +233,8 @@ struct rfid_control_def {
  * @write_eeprom: write within it, and add the bytes that were written to @done
  * @write_ndef: store a message of up to &rfid_info.ndef_size bytes
  * @listen: make the reader send something, anything, once a tag is in the field.
- *	&rfid_dialect.sync and &rfid_dialect.setup undo that.
+ *	Returns 1 if it already has. &rfid_dialect.sync and &rfid_dialect.setup
+ *	undo it.
  */
 struct rfid_admin_ops {
 	const struct rfid_control_def *controls;

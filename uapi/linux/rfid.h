@@ -504,8 +504,8 @@ struct rfid_access {
  * part gives EACCES, and is not sent.
  *
  * RFID_IOC_FORMAT zeroes every data block and writes this trailer to every
- * sector. It always needs RFID_F_IRREVERSIBLE, the three groups must have the
- * same condition, and &rfid_result.done counts sectors.
+ * sector. It always needs RFID_F_IRREVERSIBLE. &rfid_result.done counts sectors,
+ * and one that was left half done makes the outcome RFID_UNKNOWN.
  */
 struct rfid_trailer {
 	struct rfid_request req;

@@ -39,10 +39,20 @@ int rfid_ioctl_lock_block(struct rfid_job *job);
 int rfid_ioctl_value(struct rfid_job *job);
 int rfid_ioctl_get_access(struct rfid_job *job);
 int rfid_ioctl_set_trailer(struct rfid_job *job);
+int rfid_ioctl_format(struct rfid_job *job);
 
 /* ioctl-desfire.c */
 int rfid_ioctl_desfire(struct rfid_job *job);
 int rfid_ioctl_transact(struct rfid_job *job);
+
+/* ioctl-reader.c */
+int rfid_ioctl_store_key(struct rfid_job *job);
+int rfid_ioctl_read_area(struct rfid_job *job);
+int rfid_ioctl_write_area(struct rfid_job *job);
+int rfid_ioctl_list_control(struct rfid_dev *dev, unsigned int cmd, void __user *user);
+int rfid_ioctl_get_control(struct rfid_job *job);
+int rfid_ioctl_set_control(struct rfid_job *job);
+int rfid_ioctl_call(struct rfid_job *job);
 
 /* netlink.c */
 int rfid_netlink_init(void);

@@ -89,6 +89,16 @@ static int rfid_check_new_trailer(struct rfid_trailer *trailer)
 	       rfid_key_resolve_secret(&trailer->key_a) ?: rfid_key_resolve_secret(&trailer->key_b);
 }
 
+int rfid_ioctl_format(struct rfid_job *job)
+{
+	struct rfid_trailer *trailer = job->arg;
+	int err = trailer->sector ? -EINVAL : rfid_check_new_trailer(trailer);
+
+	if (!err && !(trailer->req.flags & RFID_F_IRREVERSIBLE))
+		err = -EPERM;
+	return err ?: rfid_job_run_on_tag(job, rfid_trailer_format);
+}
+
 int rfid_ioctl_set_trailer(struct rfid_job *job)
 {
 	return rfid_check_new_trailer(job->arg) ?: rfid_job_run_on_tag(job, rfid_trailer_write);

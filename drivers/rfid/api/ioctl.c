@@ -40,9 +40,17 @@ static const struct rfid_ioctl_def rfid_ioctls[] = {
 	{ RFID_IOC_GET_ACCESS, rfid_ioctl_get_access, RFID_OUT(rfid_trailer, access, access) },
 	{ RFID_IOC_SET_TRAILER, rfid_ioctl_set_trailer, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS,
 	  true },
+	{ RFID_IOC_FORMAT, rfid_ioctl_format, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS, true },
 	{ RFID_IOC_DESFIRE, rfid_ioctl_desfire, RFID_F_IRREVERSIBLE,
 	  RFID_OUT(rfid_desfire, value, file) },
 	{ RFID_IOC_TRANSACT, rfid_ioctl_transact, RFID_F_HOLD | RFID_F_ABORT },
+	{ RFID_IOC_STORE_KEY, rfid_ioctl_store_key, RFID_F_STORE, true },
+	{ RFID_IOC_READ_AREA, rfid_ioctl_read_area, RFID_F_STORE },
+	{ RFID_IOC_WRITE_AREA, rfid_ioctl_write_area, RFID_F_STORE, true },
+	{ RFID_IOC_GET_CONTROL, rfid_ioctl_get_control, RFID_F_STORE,
+	  RFID_OUT(rfid_control, value, value) },
+	{ RFID_IOC_SET_CONTROL, rfid_ioctl_set_control, RFID_F_STORE, true },
+	{ RFID_IOC_CALL, rfid_ioctl_call, 0, true },
 };
 
 static struct rfid_job rfid_job_for(struct file *file)
@@ -186,6 +194,8 @@ long rfid_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 		return rfid_get_info(client->dev, cmd, user);
 	if (rfid_ioctl_is(cmd, RFID_IOC_GET_TAGS))
 		return rfid_get_tags(file, cmd, user);
+	if (rfid_ioctl_is(cmd, RFID_IOC_LIST_CONTROL))
+		return rfid_ioctl_list_control(client->dev, cmd, user);
 	if (rfid_ioctl_is(cmd, RFID_IOC_CLAIM))
 		return rfid_ioctl_claim(file, cmd, user);
 	if (cmd == RFID_IOC_RELEASE)

@@ -37,7 +37,7 @@ RFID_TEXT_ATTR(serial);
 
 static ssize_t address_show(struct device *device, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", to_rfid(device)->reader.address);
+	return sysfs_emit(buf, "%u\n", READ_ONCE(to_rfid(device)->info.address));
 }
 static DEVICE_ATTR_RO(address);
 

@@ -31,19 +31,22 @@ static int rfid_app_activate(struct rfid_job *job)
 {
 	const struct rfid_desfire_ops *ops = job->dev->dialect->desfire;
 	struct rfid_dev *dev = job->dev;
-	struct rfid_tag seen = {};
 	struct rfid_known *known;
+	struct rfid_tag seen;
 	int err;
 
 	if (!ops->activate || dev->session.activated)
 		return 0;
 
+	known = rfid_presence_find(dev, job->tag.id);
+	if (!known)
+		return -ESTALE;
+	rfid_known_on_air(known, &seen);
 	err = rfid_op(dev, ops->activate, &seen);
 	if (err)
 		return rfid_job_note(job, err);
 
-	known = rfid_presence_find(dev, job->tag.id);
-	if (!known || (seen.uid_len && !rfid_presence_match(dev, known, &seen))) {
+	if (!rfid_presence_match(dev, known, &seen)) {
 		rfid_session_forget(dev);
 		return -ENOMEDIUM;
 	}
@@ -99,6 +102,18 @@ bool rfid_app_retry(struct rfid_job *job, struct rfid_attempt *attempt, int *err
 	if (reader->card_code && reader->unchecked)
 		return ++attempt->refusals < 2;
 	return rfid_job_retry(job, attempt, err);
+}
+
+/* Open an application, trying until there is an answer. */
+int rfid_app_enter(struct rfid_job *job, const struct rfid_app *app)
+{
+	struct rfid_attempt attempt = rfid_job_attempt(job);
+	int err;
+
+	do {
+		err = rfid_app_open(job, app);
+	} while (err && rfid_app_retry(job, &attempt, &err));
+	return err;
 }
 
 /* An operation that changes nothing, tried until there is an answer. */

@@ -62,6 +62,11 @@ int rfid_value_run(struct rfid_job *job);
 int rfid_trailer_check(struct rfid_trailer *trailer);
 int rfid_trailer_read(struct rfid_job *job);
 int rfid_trailer_write(struct rfid_job *job);
+int rfid_trailer_format(struct rfid_job *job);
+
+/* linear.c */
+int rfid_linear_read(struct rfid_job *job);
+int rfid_linear_write(struct rfid_job *job);
 
 /* pages.c */
 #define RFID_PAGE_READ_MAX	16
@@ -76,6 +81,7 @@ int rfid_pages_lock(struct rfid_job *job);
 int rfid_app_check(struct rfid_job *job, u64 abilities);
 int rfid_app_check_type(const struct rfid_dev *dev, u8 type);
 int rfid_app_open(struct rfid_job *job, const struct rfid_app *app);
+int rfid_app_enter(struct rfid_job *job, const struct rfid_app *app);
 bool rfid_app_refused(struct rfid_job *job, int err);
 bool rfid_app_retry(struct rfid_job *job, struct rfid_attempt *attempt, int *err);
 int rfid_app_ask(struct rfid_job *job, const struct rfid_app *app, struct rfid_desfire *req,

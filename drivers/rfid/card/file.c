@@ -195,16 +195,12 @@ int rfid_file_write_now(struct rfid_job *job, const struct rfid_app *app, struct
 {
 	const struct rfid_desfire_ops *ops = job->dev->dialect->desfire;
 	struct rfid_data_change write = { { rfid_data_inspect, ops->verify_writes }, app };
-	struct rfid_attempt attempt;
 	struct rfid_step part = *step;
 	int err;
 
 	while (step->done < step->len) {
 		rfid_job_outcome(job, RFID_NOT_APPLIED);
-		attempt = rfid_job_attempt(job);
-		do {
-			err = rfid_app_open(job, app);
-		} while (err && rfid_app_retry(job, &attempt, &err));
+		err = rfid_app_enter(job, app);
 		if (err)
 			return err;
 

@@ -184,7 +184,6 @@ static int rfid_manage_ask(struct rfid_job *job, struct rfid_desfire *ask, u32 o
 /* 1 if this application opens with this key, 0 if it gives @refusal, or an error. */
 static int rfid_manage_opens(struct rfid_job *job, u32 aid, const struct rfid_key *key, int refusal)
 {
-	struct rfid_attempt attempt = rfid_job_attempt(job);
 	struct rfid_desfire ask = { .op = RFID_DESFIRE_GET_UID, .aid = aid };
 	const struct rfid_app app = { aid, key };
 	int ret;
@@ -193,9 +192,7 @@ static int rfid_manage_opens(struct rfid_job *job, u32 aid, const struct rfid_ke
 	if (job->dev->dialect->stateless)
 		ret = key->source ? rfid_app_ask(job, &app, &ask, job->data) : -EOPNOTSUPP;
 	else
-		do {
-			ret = rfid_app_open(job, &app);
-		} while (ret && rfid_app_retry(job, &attempt, &ret));
+		ret = rfid_app_enter(job, &app);
 
 	return ret == refusal ? 0 : min(ret, 0) ?: 1;
 }
@@ -301,7 +298,6 @@ static int rfid_manage_change(struct rfid_job *job, const struct rfid_app *app)
 {
 	struct rfid_manage_change manage = { { rfid_manage_inspect } };
 	struct rfid_desfire *req = job->arg;
-	struct rfid_attempt attempt;
 	u32 value = req->value;
 	int err;
 
@@ -312,10 +308,7 @@ static int rfid_manage_change(struct rfid_job *job, const struct rfid_app *app)
 		return manage.before;
 	job->req->result.card_code = 0;
 
-	attempt = rfid_job_attempt(job);
-	do {
-		err = rfid_app_open(job, app);
-	} while (err && rfid_app_retry(job, &attempt, &err));
+	err = rfid_app_enter(job, app);
 	if (err)
 		return err;
 

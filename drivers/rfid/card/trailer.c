@@ -110,19 +110,25 @@ static int rfid_trailer_permitted(struct rfid_job *job, const struct rfid_traile
 	return ret ? min(ret, 0) : -EACCES;
 }
 
-int rfid_trailer_write(struct rfid_job *job)
+/* Fill in @write, and refuse what the card would. */
+static int rfid_trailer_survey(struct rfid_job *job, unsigned int sector,
+			       struct rfid_trailer_change *write)
+{
+	*write = (struct rfid_trailer_change){
+		.change = { rfid_trailer_inspect, .verify = true },
+		.block = classic_trailer_of(classic_first_block(sector)),
+	};
+	return rfid_trailer_access(job, write->block, &write->old) ?:
+	       rfid_trailer_permitted(job, write);
+}
+
+static int rfid_trailer_send(struct rfid_job *job, const struct rfid_trailer_change *write)
 {
 	const struct rfid_trailer *trailer = job->arg;
-	struct rfid_trailer_change write = {
-		.change = { rfid_trailer_inspect, .verify = true },
-		.block = classic_trailer_of(classic_first_block(trailer->sector)),
-	};
 	struct classic_trailer raw;
 	int err;
 
-	err = rfid_sector_check(job, write.block, 1) ?:
-	      rfid_trailer_access(job, write.block, &write.old) ?:
-	      rfid_trailer_permitted(job, &write) ?: rfid_sector_prepare(job, write.block);
+	err = rfid_sector_prepare(job, write->block);
 	if (err)
 		return err;
 
@@ -130,11 +136,57 @@ int rfid_trailer_write(struct rfid_job *job)
 	memcpy(raw.bits, trailer->access.bits, sizeof(raw.bits));
 	raw.user = trailer->access.user;
 	memcpy(raw.key_b, trailer->key_b.data, sizeof(raw.key_b));
-	err = rfid_tag_op(job, job->dev->dialect->classic->write, &job->req->key, write.block,
+	err = rfid_tag_op(job, job->dev->dialect->classic->write, &job->req->key, write->block,
 			  (const u8 *)&raw);
 	memzero_explicit(&raw, sizeof(raw));
 
 	/* The old key's authentication must not outlive the old key. */
 	rfid_session_forget(job->dev);
-	return rfid_settle(job, &write.change, err);
+	return rfid_settle(job, &write->change, err);
+}
+
+int rfid_trailer_write(struct rfid_job *job)
+{
+	const struct rfid_trailer *trailer = job->arg;
+	struct rfid_trailer_change write;
+
+	return rfid_sector_check(job, classic_first_block(trailer->sector), 1) ?:
+	       rfid_trailer_survey(job, trailer->sector, &write) ?: rfid_trailer_send(job, &write);
+}
+
+static int rfid_format_sector(struct rfid_job *job, unsigned int sector)
+{
+	static const u8 zeros[CLASSIC_BLOCK_SIZE];
+	unsigned int first = classic_first_block(sector) ?: 1, block;
+	struct rfid_trailer_change write;
+	int err;
+
+	err = rfid_trailer_survey(job, sector, &write);
+	for (block = first; !err && block < write.block; block++)
+		if (!classic_allows(&write.old, block, CLASSIC_WRITE, job->req->key.type))
+			err = -EACCES;
+	if (err)
+		return err;
+
+	for (block = first; !err && block < write.block; block++)
+		err = rfid_sector_write(job, block, zeros);
+	if (err && block == first + 1)
+		return err;
+
+	err = err ?: rfid_trailer_send(job, &write);
+	if (err)
+		rfid_job_outcome(job, RFID_UNKNOWN);
+	return err;
+}
+
+/* Sector by sector, with every check of a single write, and so on any reader. */
+int rfid_trailer_format(struct rfid_job *job)
+{
+	unsigned int sectors = classic_sector(job->tag.block_count), sector;
+	int err;
+
+	err = rfid_sector_check(job, 0, job->tag.block_count ?: 1);
+	for (sector = 0; !err && sector < sectors; sector++)
+		err = rfid_count_step(job, rfid_format_sector(job, sector), 1, sector + 1 == sectors);
+	return err;
 }

@@ -143,7 +143,8 @@ struct rfid_presence {
  * @put_off: they have since the last poll
  * @push: wait for the reader to speak while the field is empty
  * @listening: it has been told to
- * @idle: the user put the reader to sleep, or turned its field off
+ * @asleep: the user put the reader to sleep
+ * @field_off: the user turned its field off
  */
 struct rfid_poll {
 	struct delayed_work work;
@@ -154,7 +155,8 @@ struct rfid_poll {
 	bool put_off;
 	bool push;
 	bool listening;
-	bool idle;
+	bool asleep;
+	bool field_off;
 };
 
 /**
@@ -313,6 +315,7 @@ static inline bool rfid_fatal_error(int err)
 
 /* presence.c */
 int rfid_presence_look(struct rfid_dev *dev, bool settle);
+void rfid_known_on_air(const struct rfid_known *known, struct rfid_tag *tag);
 struct rfid_known *rfid_presence_find(struct rfid_dev *dev, u64 id);
 int rfid_presence_select(struct rfid_dev *dev, struct rfid_known *known);
 bool rfid_presence_match(struct rfid_dev *dev, struct rfid_known *known,

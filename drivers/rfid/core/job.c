@@ -78,10 +78,23 @@ int rfid_job_run_on_tag(struct rfid_job *job, rfid_job_fn fn)
 	return __rfid_job_run(job, fn, true);
 }
 
-static bool rfid_job_retry_link(struct rfid_job *job, struct rfid_attempt *attempt, int err)
+/* Was that a failed exchange, and is another worth trying? */
+bool rfid_job_retry_link(struct rfid_job *job, struct rfid_attempt *attempt, int err)
 {
 	return rfid_link_error(err) && rfid_online(job->dev) &&
 	       ++attempt->link_errors < RFID_LINK_ATTEMPTS;
+}
+
+/* Get in step with the reader, so that a failure to do so is not blamed on a change. */
+int rfid_job_ready(struct rfid_job *job)
+{
+	struct rfid_attempt attempt = {};
+	int err;
+
+	do {
+		err = rfid_link_begin(job->dev);
+	} while (rfid_job_retry_link(job, &attempt, err));
+	return err;
 }
 
 /* Bring what is known of the field up to date. */
@@ -90,7 +103,7 @@ int rfid_job_look(struct rfid_job *job)
 	struct rfid_attempt attempt = {};
 	int err;
 
-	if (job->dev->poll.idle)
+	if (job->dev->poll.asleep || job->dev->poll.field_off)
 		return -ENETDOWN;
 	do {
 		err = rfid_presence_look(job->dev, true);

@@ -49,10 +49,12 @@ struct rfid_attempt {
 int rfid_job_run(struct rfid_job *job, rfid_job_fn fn);
 int rfid_job_on_tag(struct rfid_job *job, rfid_job_fn fn);
 int rfid_job_run_on_tag(struct rfid_job *job, rfid_job_fn fn);
+int rfid_job_ready(struct rfid_job *job);
 int rfid_job_look(struct rfid_job *job);
 int rfid_job_select(struct rfid_job *job);
 int rfid_job_confirm(struct rfid_job *job);
 int rfid_job_note(struct rfid_job *job, int ret);
+bool rfid_job_retry_link(struct rfid_job *job, struct rfid_attempt *attempt, int err);
 bool rfid_job_retry(struct rfid_job *job, struct rfid_attempt *attempt, int *err);
 
 static inline struct rfid_attempt rfid_job_attempt(struct rfid_job *job)

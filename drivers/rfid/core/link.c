@@ -33,13 +33,6 @@ static void rfid_link_set_online(struct rfid_dev *dev, bool online)
 	dev_info_ratelimited(&dev->device, "%s\n", online ? "online" : "offline: no sound answer");
 }
 
-static void rfid_link_count(u64 *counter)
-{
-	mutex_lock(&rfid_event_lock);
-	++*counter;
-	mutex_unlock(&rfid_event_lock);
-}
-
 /* Have the reader set up again before the next operation. */
 void rfid_link_unsync(struct rfid_dev *dev)
 {
@@ -60,7 +53,11 @@ static void rfid_link_failed(struct rfid_dev *dev, int err)
 	if (!rfid_link_error(err))
 		return;
 
-	rfid_link_count(err == -ETIMEDOUT ? &dev->info.timeouts : &dev->info.bad_frames);
+	mutex_lock(&rfid_event_lock);
+	dev->info.timeouts += err == -ETIMEDOUT;
+	dev->info.bad_frames += err == -EBADMSG;
+	mutex_unlock(&rfid_event_lock);
+
 	if (!link->failures++)
 		link->failing_since = jiffies;
 
@@ -104,8 +101,13 @@ int rfid_link_sync(struct rfid_dev *dev)
 	if (err)
 		return rfid_link_error(err) || rfid_fatal_error(err) ? err : -EBADMSG;
 
-	if (dev->link.broken)
-		rfid_link_count(&dev->info.resets);
+	mutex_lock(&rfid_event_lock);
+	dev->info.resets += dev->link.broken;
+	dev->info.state &= ~RFID_STATE_UNCHECKED;
+	if (reader->unchecked)
+		dev->info.state |= RFID_STATE_UNCHECKED;
+	mutex_unlock(&rfid_event_lock);
+
 	dev->link.broken = false;
 	dev->link.synced = true;
 	return 0;
@@ -121,9 +123,9 @@ int rfid_link_identify(struct rfid_dev *dev)
 
 	err = dev->dialect->identify(&dev->reader, info);
 	if (!err) {
-		info->state &= ~RFID_STATE_UNCHECKED;
-		if (dev->reader.unchecked)
-			info->state |= RFID_STATE_UNCHECKED;
+		/* These take nothing but blocks and trailers. */
+		if (info->abilities & RFID_CAN_CLASSIC)
+			info->abilities |= RFID_CAN_LINEAR;
 
 		mutex_lock(&rfid_event_lock);
 		dev->info = *info;
@@ -151,7 +153,8 @@ int rfid_link_revive(struct rfid_dev *dev)
 
 	port->rts_unsure = false;
 	dev->link.failures = 0;
-	dev->poll.idle = false;
+	dev->poll.asleep = false;
+	dev->poll.field_off = false;
 	rfid_link_set_online(dev, true);
 	return 0;
 }
@@ -177,8 +180,12 @@ int rfid_link_begin(struct rfid_dev *dev)
 
 	lockdep_assert_held(&dev->reader.port->lock);
 
+	memset(dev->reader.code, 0, sizeof(dev->reader.code));
+	dev->reader.card_code = 0;
 	if (!rfid_online(dev))
 		return -ETIMEDOUT;
+	if (dev->poll.asleep)
+		return -ENETDOWN;
 
 	if (dev->link.synced)
 		err = rfid_link_await_owed(dev);
@@ -187,8 +194,8 @@ int rfid_link_begin(struct rfid_dev *dev)
 	if (err)
 		rfid_link_failed(dev, err);
 
+	/* A sync may have been refused something that it can do without. */
 	memset(dev->reader.code, 0, sizeof(dev->reader.code));
-	dev->reader.card_code = 0;
 	return err;
 }
 

@@ -34,7 +34,7 @@ static unsigned long rfid_poll_delay(struct rfid_dev *dev)
 
 	if (!rfid_online(dev))
 		return rfid_until(poll->retry_at);
-	if (poll->idle)
+	if (poll->asleep || poll->field_off)
 		return RFID_NEVER;
 
 	if (poll->listening) {
@@ -72,15 +72,17 @@ static void rfid_poll_offline(struct rfid_dev *dev)
 static void rfid_poll_online(struct rfid_dev *dev)
 {
 	struct rfid_poll *poll = &dev->poll;
+	int ret;
 
 	poll->last = jiffies;
 	poll->put_off = false;
 	if (rfid_presence_look(dev, false) || !poll->push || dev->presence.count)
 		return;
 
-	if (rfid_op(dev, dev->dialect->admin->listen))
-		return;
+	ret = rfid_op(dev, dev->dialect->admin->listen);
 	rfid_link_unsync(dev);
+	if (ret)
+		return;
 	poll->listening = true;
 	rfid_port_listen(dev->reader.port, dev);
 }

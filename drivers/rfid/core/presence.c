@@ -48,6 +48,14 @@ bool rfid_presence_match(struct rfid_dev *dev, struct rfid_known *known,
 	return true;
 }
 
+/* The tag, with the UID that it now answers to */
+void rfid_known_on_air(const struct rfid_known *known, struct rfid_tag *tag)
+{
+	*tag = known->tag;
+	if (rfid_is_random(tag))
+		memcpy(tag->uid, known->drawn, sizeof(known->drawn));
+}
+
 struct rfid_known *rfid_presence_find(struct rfid_dev *dev, u64 id)
 {
 	struct rfid_presence *presence = &dev->presence;
@@ -103,9 +111,7 @@ int rfid_presence_select(struct rfid_dev *dev, struct rfid_known *known)
 
 	if (dev->dialect->select) {
 		rfid_session_forget(dev);
-		*seen = known->tag;
-		if (rfid_is_random(seen))
-			memcpy(seen->uid, known->drawn, sizeof(known->drawn));
+		rfid_known_on_air(known, seen);
 		ret = rfid_op(dev, dev->dialect->select, seen);
 	} else {
 		ret = rfid_presence_scan(dev) ?: -ENOMEDIUM;

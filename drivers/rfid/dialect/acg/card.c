@@ -18,8 +18,22 @@
 /* A login names a sector as if all had four blocks. */
 #define ACG_LOGIN_BLOCKS	4
 
-/* Each tag of a list takes about this long to find. */
+/* The most that the next tag of a list may take */
 #define ACG_LIST_MS		1000
+
+/* Three field resets at their longest, and the usual time on top */
+#define ACG_SLOW_SEARCH_MS	5000
+
+/* Send a command that resets the field. */
+int acg_send_search(struct rfid_reader *reader, const struct acg_request *req)
+{
+	struct acg *acg = reader->priv;
+	int err = acg_send(reader, req);
+
+	if (acg->slow_field)
+		rfid_allow(reader, ACG_SLOW_SEARCH_MS);
+	return err;
+}
 
 int acg_scan(struct rfid_reader *reader, struct rfid_tag *tags)
 {
@@ -28,7 +42,7 @@ int acg_scan(struct rfid_reader *reader, struct rfid_tag *tags)
 	struct acg_frame *frame = &acg->frame;
 	int err, count = 0;
 
-	for (err = acg_send(reader, &req); !err; count++) {
+	for (err = acg_send_search(reader, &req); !err; count++) {
 		err = acg_recv(reader);
 		if (err)
 			break;
@@ -44,7 +58,7 @@ int acg_scan(struct rfid_reader *reader, struct rfid_tag *tags)
 
 		err = count < rfid_acg_dialect.max_tags ? acg_decode_tag(frame, &tags[count]) :
 							  -EBADMSG;
-		rfid_allow(reader, ACG_LIST_MS);
+		rfid_allow(reader, acg->slow_field ? ACG_SLOW_SEARCH_MS : ACG_LIST_MS);
 	}
 	return err;
 }
@@ -61,7 +75,7 @@ int acg_select(struct rfid_reader *reader, struct rfid_tag *tag)
 		req = (struct acg_request){ "s" };
 
 	acg->st = tag->type == RFID_TAG_SR176 || tag->type == RFID_TAG_SRIX4K;
-	err = acg_send(reader, &req) ?: acg_recv(reader);
+	err = acg_send_search(reader, &req) ?: acg_recv(reader);
 	if (err)
 		return err;
 	if (frame->len == 1)

@@ -12,6 +12,9 @@
 #define ACG_TRANSFER_MAX	232
 #define ACG_DES_SIZE		16
 
+/* In the option of "h": apply the speed to the next "m" */
+#define ACG_PREPARE_SELECT	0x10
+
 enum acg_desfire_command {
 	ACG_AUTHENTICATE	= 0x00,
 	ACG_SELECT_APP		= 0x08,
@@ -109,6 +112,23 @@ static int acg_desfire_check(const struct rfid_desfire *req)
 	    (req->new_key.source == RFID_KEY_SLOT || req->old_key.source == RFID_KEY_SLOT))
 		return -EOPNOTSUPP;
 	return 0;
+}
+
+/* The first "f" enters ISO 14443-4 by itself; only a higher speed needs a command. */
+static int acg_desfire_activate(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	struct acg_request req = { "m", tag->uid, tag->uid_len, true };
+	struct acg *acg = reader->priv;
+	u8 option = ACG_PREPARE_SELECT | acg->air_speed;
+	int err;
+
+	/* Without a name, it could be another card that is selected. */
+	if (!acg->air_speed || tag->flags & RFID_TAG_RANDOM_UID)
+		return 0;
+
+	err = acg_query(reader, "h", &option, 1, &option, 1) ?: acg_send_search(reader, &req) ?:
+	      acg_recv(reader);
+	return err ?: acg->frame.len > tag->uid_len ? 0 : acg_failure(reader);
 }
 
 static int acg_desfire_select(struct rfid_reader *reader, u32 aid)
@@ -230,6 +250,7 @@ static int acg_desfire_end(struct rfid_reader *reader, const struct rfid_app *ap
 
 const struct rfid_desfire_ops acg_desfire_ops = {
 	.check = acg_desfire_check,
+	.activate = acg_desfire_activate,
 	.select = acg_desfire_select,
 	.auth = acg_desfire_auth,
 	.manage = acg_desfire_manage,

@@ -111,11 +111,13 @@ int acg_query(struct rfid_reader *reader, const char *name, const u8 *data, size
 }
 
 /* In version 1, 'R' would pass for a value; @address is in range, so none comes. */
-int acg_read_eeprom_byte(struct rfid_reader *reader, u8 address)
+int acg_read_eeprom(struct rfid_reader *reader, u8 address, u8 *data, size_t len)
 {
-	u8 value;
+	int err = 0;
 
-	return acg_query(reader, "rp", &address, 1, &value, 1) ?: value;
+	for (; len && !err; len--, address++)
+		err = acg_query(reader, "rp", &address, 1, data++, 1);
+	return err;
 }
 
 /* "of", "og" and "wp" answer with the value that they were given. */
@@ -193,10 +195,9 @@ static int acg_setup(struct rfid_reader *reader)
 
 	/* Stop broadcasting, in case the reader is not alone after all. */
 	if (acg->protocol != ACG_ASCII && !reader->address) {
-		ret = acg_read_eeprom_byte(reader, ACG_EEPROM_STATION);
-		if (ret < 0)
+		ret = acg_read_eeprom(reader, ACG_EEPROM_STATION, &acg->station, 1);
+		if (ret)
 			return ret;
-		acg->station = ret;
 	}
 
 	ret = acg_set_byte(reader, "of", ACG_FLAG_NEW_SERIAL, 1) ?:
@@ -212,14 +213,15 @@ static int acg_identify(struct rfid_reader *reader, struct rfid_info *info)
 {
 	struct acg *acg = reader->priv;
 	struct acg_frame *frame = &acg->frame;
-	u8 id[ACG_EEPROM_ID_SIZE];
-	int ret, i;
+	u8 id[ACG_EEPROM_ID_SIZE], timing[ACG_EEPROM_RECOVERY + 1 - ACG_EEPROM_PCON2];
+	int ret;
 
 	info->abilities = RFID_CAN_CLASSIC | RFID_CAN_VALUE_TRANSFER | RFID_CAN_PAGES |
 			  RFID_CAN_SR | RFID_CAN_TYPE_B | RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_DES |
 			  RFID_CAN_DESFIRE_DIRECTORY | RFID_CAN_DESFIRE_TRANSACTIONS;
 	info->classic_slots = 32;
 	info->desfire_slots = 32;
+	info->eeprom_size = ACG_EEPROM_USER_SIZE;
 
 	ret = acg_command(reader, "v", NULL, 0) ?: acg_decode_version(frame);
 	if (ret < 0)
@@ -227,12 +229,12 @@ static int acg_identify(struct rfid_reader *reader, struct rfid_info *info)
 	rfid_set_text(info->model, frame->data, ret);
 	rfid_set_text(info->firmware, frame->data + ret, frame->len - ret);
 
-	for (i = 0; i < sizeof(id); i++) {
-		ret = acg_read_eeprom_byte(reader, ACG_EEPROM_ID + i);
-		if (ret < 0)
-			return ret;
-		id[i] = ret;
-	}
+	ret = acg_read_eeprom(reader, ACG_EEPROM_ID, id, sizeof(id)) ?:
+	      acg_read_eeprom(reader, ACG_EEPROM_PCON2, timing, sizeof(timing));
+	if (ret)
+		return ret;
+	acg->slow_field |= timing[0] & ACG_PCON2_MULTIPLIER || timing[1] + timing[2] > U8_MAX;
+
 	memset(info->serial, 0, sizeof(info->serial));
 	rfid_hex((u8 *)info->serial, id, sizeof(id));
 	return 0;
@@ -278,4 +280,5 @@ const struct rfid_dialect rfid_acg_dialect = {
 	.classic = &acg_classic_ops,
 	.pages = &acg_page_ops,
 	.desfire = &acg_desfire_ops,
+	.admin = &acg_admin_ops,
 };

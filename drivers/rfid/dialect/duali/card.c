@@ -9,9 +9,6 @@
 #include "dialect/duali/duali.h"
 #include "dialect/parse.h"
 
-#define DUALI_KEY_A		0x00
-#define DUALI_KEY_B		0x04
-
 #define DUALI_FIND_ALL		0x00
 
 /* ISO 14443-3 asks for at least 5.1 ms without a field. */
@@ -37,8 +34,8 @@ int duali_reset_field(struct rfid_reader *reader, u16 ms)
 /* "Find card" takes an ISO 14443-4 card all the way into that protocol. */
 int duali_find(struct rfid_reader *reader, u8 filter, struct rfid_tag *tag)
 {
-	const u8 data[] = { 0 /* 106 kbit/s */, 0 /* CID */, 1 /* NAD */, filter };
 	struct duali *duali = reader->priv;
+	const u8 data[] = { duali->air_speed, 0 /* CID */, 1 /* NAD */, filter };
 	struct duali_frame frame;
 	int err;
 
@@ -99,7 +96,7 @@ static int duali_auth(struct rfid_reader *reader, const struct rfid_key *key, u8
 {
 	u8 *data = duali_data(reader);
 
-	data[0] = key->type == RFID_KEY_A ? DUALI_KEY_A : DUALI_KEY_B;
+	data[0] = duali_key_mode(key);
 	if (key->source != RFID_KEY_INLINE) {
 		data[1] = key->slot;
 		data[2] = block;

@@ -44,6 +44,8 @@ enum duali_desfire_command {
  * @basic: the firmware has the commands of ISO 14443-3 and MIFARE Classic
  * @awake: a card may be past the idle state, where it ignores the first wake-up
  * @found: a card may be in a state that only a field reset ends
+ * @buzzing: the buzzer may be on
+ * @air_speed: the highest rate on the air, as "find card" numbers them
  * @answer: what a DESFire card gave, joined from its frames
  */
 struct duali {
@@ -51,6 +53,8 @@ struct duali {
 	bool basic;
 	bool awake;
 	bool found;
+	bool buzzing;
+	u8 air_speed;
 	u8 answer[DUALI_DATA_MAX];
 };
 
@@ -60,16 +64,23 @@ static inline u8 *duali_data(struct rfid_reader *reader)
 	return reader->tx + DUALI_HEAD;
 }
 
+static inline u8 duali_key_mode(const struct rfid_key *key)
+{
+	return key->type == RFID_KEY_A ? 0x00 : 0x04;
+}
+
 int duali_submit(struct rfid_reader *reader, u8 command, size_t len);
 int duali_reply(struct rfid_reader *reader, struct duali_frame *frame);
 int duali_exchange(struct rfid_reader *reader, u8 command, size_t len, struct duali_frame *frame);
 int duali_order(struct rfid_reader *reader, u8 command, size_t len);
 
+int duali_silence(struct rfid_reader *reader);
 int duali_reset_field(struct rfid_reader *reader, u16 ms);
 int duali_find(struct rfid_reader *reader, u8 filter, struct rfid_tag *tag);
 int duali_scan(struct rfid_reader *reader, struct rfid_tag *tag);
 extern const struct rfid_classic_ops duali_classic_ops;
 extern const struct rfid_page_ops duali_page_ops;
 extern const struct rfid_desfire_ops duali_desfire_ops;
+extern const struct rfid_admin_ops duali_admin_ops;
 
 #endif

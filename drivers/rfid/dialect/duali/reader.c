@@ -80,7 +80,7 @@ static int duali_setup(struct rfid_reader *reader)
 	struct duali *duali = reader->priv;
 
 	duali->found = true;
-	return 0;
+	return duali_silence(reader);
 }
 
 /* 1 if the firmware knows the command, whatever came of it; 0; or an error. */
@@ -161,4 +161,5 @@ const struct rfid_dialect rfid_duali_dialect = {
 	.classic = &duali_classic_ops,
 	.pages = &duali_page_ops,
 	.desfire = &duali_desfire_ops,
+	.admin = &duali_admin_ops,
 };

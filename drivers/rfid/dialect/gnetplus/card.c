@@ -7,8 +7,6 @@
 #include "dialect/gnetplus/gnetplus.h"
 #include "dialect/parse.h"
 
-#define GNETPLUS_KEY_A		0x60
-#define GNETPLUS_KEY_B		0x61
 #define GNETPLUS_SUBTRACT	0xc0
 #define GNETPLUS_ADD		0xc1
 
@@ -16,10 +14,10 @@
 #define ATQA_UID_SIZE		0x00c0
 #define CASCADE_TAG		0x88
 
-static int gnetplus_request(struct rfid_reader *reader, struct rfid_tag *tag)
+/* Take a card out of ISO 14443-4, if one may be in it. */
+int gnetplus_deselect(struct rfid_reader *reader)
 {
 	struct gnetplus *gnetplus = reader->priv;
-	u8 atqa[2];
 	int err;
 
 	if (gnetplus->iso_dep && gnetplus->desfire) {
@@ -28,6 +26,18 @@ static int gnetplus_request(struct rfid_reader *reader, struct rfid_tag *tag)
 			return err;
 	}
 	gnetplus->iso_dep = false;
+	return 0;
+}
+
+static int gnetplus_request(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	struct gnetplus *gnetplus = reader->priv;
+	u8 atqa[2];
+	int err;
+
+	err = gnetplus_deselect(reader);
+	if (err)
+		return err;
 
 	err = gnetplus_query(reader, GNETPLUS_REQUEST_ALL, NULL, 0, atqa, sizeof(atqa));
 	if (err == -ENOMEDIUM && gnetplus->awake)
@@ -39,7 +49,7 @@ static int gnetplus_request(struct rfid_reader *reader, struct rfid_tag *tag)
 }
 
 /* Gives the whole UID, but no SAK. The request before it has left the card awake. */
-static int gnetplus_activate(struct rfid_reader *reader, struct rfid_tag *tag)
+int gnetplus_activate(struct rfid_reader *reader, struct rfid_tag *tag)
 {
 	struct gnetplus *gnetplus = reader->priv;
 	int ret;
@@ -94,9 +104,7 @@ static u8 gnetplus_block(u8 block)
 
 static int gnetplus_auth(struct rfid_reader *reader, const struct rfid_key *key, u8 block)
 {
-	u8 data[2 + CLASSIC_KEY_SIZE] = {
-		key->type == RFID_KEY_A ? GNETPLUS_KEY_A : GNETPLUS_KEY_B, classic_sector(block),
-	};
+	u8 data[2 + CLASSIC_KEY_SIZE] = { gnetplus_key_type(key), classic_sector(block) };
 	int err;
 
 	if (key->source != RFID_KEY_INLINE)

@@ -37,6 +37,7 @@ enum gnetplus_command {
  * @buffer: the address of its file buffer
  * @awake: a card may be past the idle state, where it ignores the first request
  * @iso_dep: a card may be in ISO 14443-4, where it ignores them all
+ * @event: an event frame came before the last reply
  */
 struct gnetplus {
 	struct gnetplus_frame frame;
@@ -45,6 +46,7 @@ struct gnetplus {
 	u16 buffer;
 	bool awake;
 	bool iso_dep;
+	bool event;
 };
 
 struct gnetplus_frame *gnetplus_begin(struct rfid_reader *reader, u8 function);
@@ -61,9 +63,18 @@ static inline u8 *gnetplus_put(struct gnetplus_frame *frame, size_t len)
 	return frame->data + frame->len - len;
 }
 
+/* The card's own commands to authenticate with a Classic key */
+static inline u8 gnetplus_key_type(const struct rfid_key *key)
+{
+	return key->type == RFID_KEY_A ? 0x60 : 0x61;
+}
+
+int gnetplus_deselect(struct rfid_reader *reader);
+int gnetplus_activate(struct rfid_reader *reader, struct rfid_tag *tag);
 int gnetplus_scan(struct rfid_reader *reader, struct rfid_tag *tag);
 extern const struct rfid_classic_ops gnetplus_classic_ops;
 extern const struct rfid_page_ops gnetplus_page_ops;
 extern const struct rfid_desfire_ops gnetplus_desfire_ops;
+extern const struct rfid_admin_ops gnetplus_admin_ops;
 
 #endif

@@ -76,10 +76,12 @@ int gnetplus_reply(struct rfid_reader *reader)
 	unsigned int i;
 	int err;
 
+	gnetplus->event = false;
 	do {
 		err = rfid_recv(reader, gnetplus_framer(reader), frame);
 		if (err)
 			return err;
+		gnetplus->event |= frame->function == GNETPLUS_EVENT;
 	} while (!gnetplus_is_ours(reader, frame));
 
 	if (frame->function == GNETPLUS_ACK)
@@ -281,4 +283,5 @@ const struct rfid_dialect rfid_gnetplus_dialect = {
 	.classic = &gnetplus_classic_ops,
 	.pages = &gnetplus_page_ops,
 	.desfire = &gnetplus_desfire_ops,
+	.admin = &gnetplus_admin_ops,
 };

@@ -7,9 +7,11 @@
 /**
  * struct metratec - what the driver knows of one reader
  * @slot: the static key that SKU has chosen, plus 1; 0 if that is not known
+ * @quiet: raw exchanges are to run at verbosity 0
  */
 struct metratec {
 	unsigned int slot;
+	bool quiet;
 };
 
 __printf(2, 3) int metratec_send(struct rfid_reader *reader, const char *fmt, ...);
@@ -28,5 +30,6 @@ int metratec_data(struct rfid_reader *reader, u8 *data, size_t size);
 
 extern const struct rfid_classic_ops metratec_classic_ops;
 extern const struct rfid_page_ops metratec_page_ops;
+extern const struct rfid_admin_ops metratec_admin_ops;
 
 #endif

@@ -247,4 +247,5 @@ const struct rfid_dialect rfid_metratec_dialect = {
 	.select = metratec_select,
 	.classic = &metratec_classic_ops,
 	.pages = &metratec_page_ops,
+	.admin = &metratec_admin_ops,
 };

@@ -8,7 +8,6 @@
 
 #define UFR_CMD_TRAILER		0xaa
 #define UFR_RSP_TRAILER		0xed
-#define UFR_CHECKSUM_BIAS	7
 
 static u8 ufr_checksum(const u8 *buf, size_t len)
 {

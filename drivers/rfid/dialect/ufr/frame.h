@@ -5,6 +5,7 @@
 #include <linux/rfid.h>
 
 #define UFR_PACKET_SIZE		7
+#define UFR_CHECKSUM_BIAS	7
 
 /* An extension's length byte counts its checksum too. */
 #define UFR_EXT_MAX		254

@@ -217,6 +217,8 @@ static int ufr_identify(struct rfid_reader *reader, struct rfid_info *info)
 	info->classic_slots = 32;
 	info->desfire_slots = 16;
 	info->auto_modes = 2;
+	info->eeprom_size = UFR_USER_DATA_SIZE;
+	info->ndef_size = UFR_NDEF_MAX;
 
 	return ufr_identify_model(reader, info) ?: ufr_identify_firmware(reader, info) ?:
 	       ufr_identify_serial(reader, info);
@@ -271,4 +273,5 @@ const struct rfid_dialect rfid_ufr_dialect = {
 	.describe = ufr_describe,
 	.classic = &ufr_classic_ops,
 	.desfire = &ufr_desfire_ops,
+	.admin = &ufr_admin_ops,
 };

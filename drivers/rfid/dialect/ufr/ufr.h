@@ -8,14 +8,11 @@ enum ufr_command {
 	UFR_GET_READER_TYPE	= 0x10,
 	UFR_GET_READER_SERIAL	= 0x11,
 	UFR_LINEAR_READ		= 0x14,
-	UFR_LINEAR_WRITE	= 0x15,
 	UFR_BLOCK_READ		= 0x16,
 	UFR_BLOCK_WRITE		= 0x17,
 	UFR_VALUE_INC		= 0x21,
 	UFR_VALUE_DEC		= 0x22,
-	UFR_LINEAR_FORMAT	= 0x25,
 	UFR_GET_FIRMWARE	= 0x29,
-	UFR_GET_HARDWARE	= 0x2a,
 	UFR_GET_BUILD		= 0x2b,
 	UFR_GET_CARD_ID_EX	= 0x2c,
 	UFR_TRAILER_WRITE_RAW	= 0x2f,
@@ -23,6 +20,11 @@ enum ufr_command {
 	UFR_GET_SERIAL_TEXT	= 0x40,
 	UFR_LEAVE_SLEEP		= 0x47,
 };
+
+#define UFR_USER_DATA_SIZE	16
+
+/* With its length and its TLV, this fits the 192 bytes that old firmware transfers. */
+#define UFR_NDEF_MAX		186
 
 /**
  * struct ufr_request - a command
@@ -55,5 +57,6 @@ int ufr_short(struct rfid_reader *reader, u8 code, u8 par0, u8 par1, struct ufr_
 
 extern const struct rfid_classic_ops ufr_classic_ops;
 extern const struct rfid_desfire_ops ufr_desfire_ops;
+extern const struct rfid_admin_ops ufr_admin_ops;
 
 #endif

@@ -45,7 +45,9 @@ job() {
 	while (($(jobs -pr | wc -l) >= slots)); do
 		wait -n || true
 	done
+	set -m
 	run_job "$@" &
+	set +m
 }
 
 boot() {
@@ -124,6 +126,16 @@ matching_jobs() {
 count() {
 	cat /dev/null "$logs"/*.log | grep -ac "^$1 " || true
 }
+
+# Each job is a process group, so that an interrupted run can end all of it.
+stop_jobs() {
+	local pid
+
+	for pid in $(jobs -pr); do
+		kill -- "-$pid"
+	done
+}
+trap stop_jobs EXIT
 
 rm -rf $logs
 mkdir -p $logs

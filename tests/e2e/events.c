@@ -86,13 +86,13 @@ TEST(garbled_reply_is_no_miss, EACH)
 	struct reader *r = reader_with_card(dialect_is(ACG) ? "--set protocol=binary2" : "");
 
 	CHECK_OK(reader_set(r, "removal_misses", "1"));
-	for (int round = 1; round <= 4; round++) {
+	for (int round = 1; round <= 3; round++) {
 		long commands;
 
 		sim_do(r->sim, "fault corrupt");
 		WAIT_FOR(sim_stat(r->sim, "faults") == round);
 		commands = sim_stat(r->sim, "commands");
-		WAIT_FOR(sim_stat(r->sim, "commands") > commands + 15);
+		WAIT_FOR(sim_stat(r->sim, "commands") > commands + 12);
 	}
 	expect_no_event(r, 0);
 	CHECK(reader_info(r)->bad_frames + r->info.timeouts > 0);

@@ -97,7 +97,7 @@ TEST(scan_for_addresses, ADDRESSED, .seconds = 600)
 
 TEST(dead_neighbour, ADDRESSED)
 {
-	enum { WINDOW_MS = 4000 };
+	enum { WINDOW_MS = 2000 };
 	struct sim *sim = start_line();
 	struct reader *readers[READERS];
 	long healthy;

@@ -143,6 +143,16 @@ void sleep_ms(unsigned int ms)
 		;
 }
 
+/* Looking costs far more than waiting, so the pauses grow. */
+void wait_on(const char *where, const char *what, int64_t since)
+{
+	int64_t waited = now_ms() - since;
+
+	if (waited > PATIENCE_MS)
+		fail_at(where, "%s stays false", what);
+	sleep_ms(20 + waited / 4);
+}
+
 char *hex(const void *data, size_t len)
 {
 	static const char digits[] = "0123456789ABCDEF";

@@ -102,15 +102,13 @@ long check_sys(const char *where, const char *what, long ret);
 
 #define WAIT_FOR(condition)						\
 	do {								\
-		int64_t give_up = now_ms() + PATIENCE_MS;		\
+		int64_t waiting_since = now_ms();			\
 									\
-		while (!(condition)) {					\
-			if (now_ms() > give_up)				\
-				FAIL("%s stays false", #condition);	\
-			sleep_ms(10);					\
-		}							\
+		while (!(condition))					\
+			wait_on(HERE, #condition, waiting_since);	\
 	} while (0)
 
+void wait_on(const char *where, const char *what, int64_t since);
 int64_t now_ms(void);
 /* For showing that nothing happens. To wait for something, use WAIT_FOR(). */
 void sleep_ms(unsigned int ms);

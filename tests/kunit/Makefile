@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Included by drivers/rfid/Makefile with RFID_KUNIT=y. The suites are part of
+# rfid.ko, so the driver exports nothing for them.
+
+rfid-kunit-y := actions.o bytes.o classic.o desfire.o framer.o script.o
+rfid-kunit-$(CONFIG_RFID_UFR) += ufr-frames.o ufr-exchanges.o
+rfid-kunit-$(CONFIG_RFID_METRATEC) += metratec-frames.o metratec-exchanges.o
+
+rfid-y += $(addprefix ../../tests/kunit/, $(rfid-kunit-y))

@@ -10,15 +10,17 @@
 #include <linux/types.h>
 #include <linux/version.h>
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
+#define RFID_KERNEL	(LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL)
+
+#if RFID_KERNEL >= 612
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
 #endif
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 9, 0)
+#if RFID_KERNEL >= 609
 #define rfid_serdev_count_t	size_t
-#elif LINUX_VERSION_CODE >= KERNEL_VERSION(6, 8, 0)
+#elif RFID_KERNEL >= 608
 #define rfid_serdev_count_t	ssize_t
 #else
 #define rfid_serdev_count_t	int
@@ -34,7 +36,7 @@
 #define RFID_MCGRP_NET_ADMIN	GENL_UNS_ADMIN_PERM
 #endif
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 6, 0)
+#if RFID_KERNEL >= 606
 #define rfid_tty_flag_t		u8
 #define rfid_tty_count_t	size_t
 #else
@@ -46,8 +48,11 @@
  * Kconfig selects the CRC libraries for a build in the kernel's tree. Outside
  * it, a library may be absent or a module, and one insmod must still do.
  */
-#define RFID_HAS_LIBRARY(option) \
-	(IS_BUILTIN(option) || (IS_ENABLED(CONFIG_RFID) && IS_ENABLED(option)))
+#if IS_ENABLED(CONFIG_RFID)
+#define RFID_HAS_LIBRARY	IS_ENABLED
+#else
+#define RFID_HAS_LIBRARY	IS_BUILTIN
+#endif
 
 static inline u16 rfid_crc_reflected(u16 polynomial, const u8 *buf, size_t len)
 {

@@ -13,7 +13,7 @@
 
 /* By bit of &enum rfid_ability */
 static const char *const ability_names[] = {
-	"classic", "value-transfer", "pages", "sr", "type-b", "barcode", "linear", "sector-slots",
+	"classic", "value-transfer", "pages", "sr", "type-b", "barcode", "sector-slots",
 	"desfire", "desfire-des", "desfire-3k3des", "desfire-aes", "desfire-ev2",
 	"desfire-directory", "desfire-transactions", "desfire-uid", "desfire-free",
 	"desfire-configure",

@@ -146,14 +146,13 @@ struct rfid_event {
 
 /**
  * enum rfid_ability - what a reader can do; the rest gives EOPNOTSUPP
- * @RFID_CAN_CLASSIC: blocks, values and trailers of MIFARE Classic
+ * @RFID_CAN_CLASSIC: blocks, values, trailers and linear access of MIFARE Classic
  * @RFID_CAN_VALUE_TRANSFER: copy a value with the right to decrement. Without
  *	it, a copy also needs the right to write the target (EOPNOTSUPP).
  * @RFID_CAN_PAGES: pages of Ultralight and NTAG
  * @RFID_CAN_SR: blocks of SR176 and SRIX4K
  * @RFID_CAN_TYPE_B: find ISO 14443 type B cards
  * @RFID_CAN_BARCODE: find NFC barcodes
- * @RFID_CAN_LINEAR: RFID_AREA_LINEAR and RFID_IOC_FORMAT
  * @RFID_CAN_SECTOR_SLOTS: Classic key slot N serves sector N and no other
  * @RFID_CAN_DESFIRE: format; create and delete applications and standard
  *	files; read and write data; get and change key settings; change keys
@@ -175,18 +174,17 @@ enum rfid_ability {
 	RFID_CAN_SR			= 0x000008,
 	RFID_CAN_TYPE_B			= 0x000010,
 	RFID_CAN_BARCODE		= 0x000020,
-	RFID_CAN_LINEAR			= 0x000040,
-	RFID_CAN_SECTOR_SLOTS		= 0x000080,
-	RFID_CAN_DESFIRE		= 0x000100,
-	RFID_CAN_DESFIRE_DES		= 0x000200,
-	RFID_CAN_DESFIRE_3K3DES		= 0x000400,
-	RFID_CAN_DESFIRE_AES		= 0x000800,
-	RFID_CAN_DESFIRE_EV2		= 0x001000,
-	RFID_CAN_DESFIRE_DIRECTORY	= 0x002000,
-	RFID_CAN_DESFIRE_TRANSACTIONS	= 0x004000,
-	RFID_CAN_DESFIRE_UID		= 0x008000,
-	RFID_CAN_DESFIRE_FREE		= 0x010000,
-	RFID_CAN_DESFIRE_CONFIGURE	= 0x020000,
+	RFID_CAN_SECTOR_SLOTS		= 0x000040,
+	RFID_CAN_DESFIRE		= 0x000080,
+	RFID_CAN_DESFIRE_DES		= 0x000100,
+	RFID_CAN_DESFIRE_3K3DES		= 0x000200,
+	RFID_CAN_DESFIRE_AES		= 0x000400,
+	RFID_CAN_DESFIRE_EV2		= 0x000800,
+	RFID_CAN_DESFIRE_DIRECTORY	= 0x001000,
+	RFID_CAN_DESFIRE_TRANSACTIONS	= 0x002000,
+	RFID_CAN_DESFIRE_UID		= 0x004000,
+	RFID_CAN_DESFIRE_FREE		= 0x008000,
+	RFID_CAN_DESFIRE_CONFIGURE	= 0x010000,
 };
 
 /**

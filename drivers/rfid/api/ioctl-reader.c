@@ -82,7 +82,8 @@ int rfid_ioctl_write_area(struct rfid_job *job)
 		return rfid_job_run_on_tag(job, rfid_linear_write);
 
 	return rfid_need_store(job->req) ?:
-	       rfid_job_run(job, area->area == RFID_AREA_NDEF ? rfid_write_ndef : rfid_write_eeprom);
+	       rfid_job_run(job, area->area == RFID_AREA_NDEF ? rfid_write_ndef :
+								rfid_write_eeprom);
 }
 
 int rfid_ioctl_list_control(struct rfid_dev *dev, unsigned int cmd, void __user *user)

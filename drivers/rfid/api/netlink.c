@@ -74,15 +74,15 @@ static int rfid_fill(struct sk_buff *skb, void *header, const struct rfid_dev *d
 
 void rfid_netlink_notify(struct rfid_dev *dev, const struct rfid_event *event)
 {
+	u8 cmd = rfid_event_commands[event->type];
 	struct sk_buff *skb;
 
 	if (!genl_has_listeners(&rfid_family, &init_net, 0))
 		return;
 
 	skb = genlmsg_new(RFID_MESSAGE_SIZE, GFP_KERNEL);
-	if (!skb ||
-	    rfid_fill(skb, genlmsg_put(skb, 0, 0, &rfid_family, 0, rfid_event_commands[event->type]),
-		      dev, event->tag.id ? &event->tag : NULL, event->seq, event->time_ns)) {
+	if (!skb || rfid_fill(skb, genlmsg_put(skb, 0, 0, &rfid_family, 0, cmd), dev,
+			      event->tag.id ? &event->tag : NULL, event->seq, event->time_ns)) {
 		nlmsg_free(skb);
 		genl_set_err(&rfid_family, &init_net, 0, 0, -ENOBUFS);
 		return;

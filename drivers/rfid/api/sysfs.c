@@ -22,18 +22,29 @@ static ssize_t rfid_show_text(const char *text, char *buf)
 	return len;
 }
 
-#define RFID_TEXT_ATTR(field)								\
-static ssize_t field##_show(struct device *device, struct device_attribute *attr,	\
-			    char *buf)							\
-{											\
-	return rfid_show_text(to_rfid(device)->info.field, buf);			\
-}											\
-static DEVICE_ATTR_RO(field)
+static ssize_t dialect_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return rfid_show_text(to_rfid(device)->info.dialect, buf);
+}
+static DEVICE_ATTR_RO(dialect);
 
-RFID_TEXT_ATTR(dialect);
-RFID_TEXT_ATTR(model);
-RFID_TEXT_ATTR(firmware);
-RFID_TEXT_ATTR(serial);
+static ssize_t model_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return rfid_show_text(to_rfid(device)->info.model, buf);
+}
+static DEVICE_ATTR_RO(model);
+
+static ssize_t firmware_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return rfid_show_text(to_rfid(device)->info.firmware, buf);
+}
+static DEVICE_ATTR_RO(firmware);
+
+static ssize_t serial_show(struct device *device, struct device_attribute *attr, char *buf)
+{
+	return rfid_show_text(to_rfid(device)->info.serial, buf);
+}
+static DEVICE_ATTR_RO(serial);
 
 static ssize_t address_show(struct device *device, struct device_attribute *attr, char *buf)
 {

@@ -182,7 +182,8 @@ static int rfid_witness_inspect(struct rfid_job *job, const struct rfid_change *
 
 	if (state == witness->before)
 		return witness->ledger->exposed ? RFID_FOUND_NEITHER : RFID_FOUND_OLD;
-	if (witness->kind == RFID_STEP_GET_VALUE && state != witness->before + witness->ledger->delta)
+	if (witness->kind == RFID_STEP_GET_VALUE &&
+	    state != witness->before + witness->ledger->delta)
 		return RFID_FOUND_NEITHER;
 	return RFID_FOUND_NEW;
 }

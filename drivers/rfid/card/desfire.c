@@ -328,7 +328,8 @@ int desfire_unpack_step(struct rfid_step *step, u8 *data, const u8 *answer, size
 	case RFID_STEP_READ_RECORDS:
 		/* Records whose size was not known */
 		if (!step->value)
-			return len > step->len ? -EMSGSIZE : desfire_copy(data, answer, len, 1, len);
+			return len > step->len ? -EMSGSIZE :
+			       desfire_copy(data, answer, len, 1, len);
 		fallthrough;
 	case RFID_STEP_READ:
 		return desfire_copy(data, answer, len, step->len, step->len);

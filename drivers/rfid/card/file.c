@@ -151,14 +151,16 @@ static int rfid_data_read_back(struct rfid_job *job, const struct rfid_data_chan
 	int err;
 
 	do {
-		err = rfid_app_open(job, write->app) ?: rfid_file_step(job, write->app, &read, data);
+		err = rfid_app_open(job, write->app) ?:
+		      rfid_file_step(job, write->app, &read, data);
 	} while (err && rfid_app_retry(job, &attempt, &err));
 	return err;
 }
 
 static int rfid_data_inspect(struct rfid_job *job, const struct rfid_change *change, bool acked)
 {
-	const struct rfid_data_change *write = container_of(change, struct rfid_data_change, change);
+	const struct rfid_data_change *write =
+		container_of(change, struct rfid_data_change, change);
 	size_t len = write->read.len;
 	u8 *data, *again;
 	int ret;

@@ -116,7 +116,8 @@ int rfid_manage_check(struct rfid_desfire *req)
 
 	switch (req->op) {
 	case RFID_DESFIRE_CONFIGURE:
-		sound = req->value && !(req->value & ~(RFID_CONFIG_NO_FORMAT | RFID_CONFIG_RANDOM_UID));
+		sound = req->value &&
+			!(req->value & ~(RFID_CONFIG_NO_FORMAT | RFID_CONFIG_RANDOM_UID));
 		fallthrough;
 	case RFID_DESFIRE_FORMAT:
 		final = true;
@@ -286,8 +287,9 @@ static int rfid_manage_survey(struct rfid_job *job)
 	case RFID_DESFIRE_SET_FILE_SETTINGS:
 		/* The command is enciphered, unless anyone may give it. */
 		ret = rfid_manage_ask(job, &ask, RFID_DESFIRE_GET_FILE_SETTINGS);
-		req->value = !req->req.key.source || (!ret && ask.file.change_key == RFID_ACCESS_FREE) ?
-			     RFID_COMM_PLAIN : RFID_COMM_FULL;
+		req->value = RFID_COMM_FULL;
+		if (!req->req.key.source || (!ret && ask.file.change_key == RFID_ACCESS_FREE))
+			req->value = RFID_COMM_PLAIN;
 		return rfid_manage_cut_off(ret) ? ret : 0;
 	default:
 		return 0;

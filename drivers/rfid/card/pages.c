@@ -124,7 +124,8 @@ static bool rfid_page_has_bits(const struct rfid_tag *tag, const struct rfid_pag
 
 static int rfid_page_inspect(struct rfid_job *job, const struct rfid_change *change, bool acked)
 {
-	const struct rfid_page_change *write = container_of(change, struct rfid_page_change, change);
+	const struct rfid_page_change *write =
+		container_of(change, struct rfid_page_change, change);
 	u8 data[RFID_PAGE_READ_MAX], again[RFID_PAGE_READ_MAX];
 	unsigned int size = job->tag.block_size;
 	int ret;

@@ -42,7 +42,8 @@ int rfid_trailer_read(struct rfid_job *job)
 	struct rfid_trailer *trailer = job->arg;
 	unsigned int block = classic_first_block(trailer->sector);
 
-	return rfid_sector_check(job, block, 1) ?: rfid_trailer_access(job, block, &trailer->access);
+	return rfid_sector_check(job, block, 1) ?:
+	       rfid_trailer_access(job, block, &trailer->access);
 }
 
 /*
@@ -187,6 +188,7 @@ int rfid_trailer_format(struct rfid_job *job)
 
 	err = rfid_sector_check(job, 0, job->tag.block_count ?: 1);
 	for (sector = 0; !err && sector < sectors; sector++)
-		err = rfid_count_step(job, rfid_format_sector(job, sector), 1, sector + 1 == sectors);
+		err = rfid_count_step(job, rfid_format_sector(job, sector), 1,
+				      sector + 1 == sectors);
 	return err;
 }

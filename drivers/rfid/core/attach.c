@@ -143,12 +143,11 @@ static bool rfid_search_includes(struct rfid_search *search, const struct rfid_d
 /* Try the dialects that RTS resets, or the others. */
 static int rfid_search_pass(struct rfid_search *search, bool rts_resets, enum rfid_pass pass)
 {
-	const struct rfid_dialect *const *each, *dialect;
-	unsigned int i, first, end;
+	const struct rfid_dialect *dialect;
+	unsigned int n, i, first, end;
 	int ret = 0;
 
-	for (each = rfid_dialects; *each && pass && !ret; each++) {
-		dialect = *each;
+	for (n = 0; pass && !ret && (dialect = rfid_dialect_at(n)); n++) {
 		if (dialect->rts_resets != rts_resets || !rfid_search_includes(search, dialect))
 			continue;
 
@@ -169,12 +168,12 @@ static int rfid_search_pass(struct rfid_search *search, bool rts_resets, enum rf
 
 static unsigned int rfid_search_boot_ms(struct rfid_search *search)
 {
-	const struct rfid_dialect *const *each;
-	unsigned int ms = 0;
+	const struct rfid_dialect *dialect;
+	unsigned int n, ms = 0;
 
-	for (each = rfid_dialects; *each; each++)
-		if ((*each)->rts_resets && rfid_search_includes(search, *each))
-			ms = max(ms, (*each)->boot_ms);
+	for (n = 0; (dialect = rfid_dialect_at(n)); n++)
+		if (dialect->rts_resets && rfid_search_includes(search, dialect))
+			ms = max(ms, dialect->boot_ms);
 	return ms;
 }
 
@@ -212,7 +211,8 @@ static int rfid_search(struct rfid_search *search)
 	ret = rfid_search_with_rts(search, false, RFID_PASS_FIRST_RATE, RFID_PASS_FACTORY_RATES) ?:
 	      rfid_search_with_rts(search, true, RFID_PASS_FACTORY_RATES, RFID_PASS_FACTORY_RATES);
 	if (!ret && search->settable)
-		ret = rfid_search_with_rts(search, false, RFID_PASS_ALL_RATES, RFID_PASS_ALL_RATES) ?:
+		ret = rfid_search_with_rts(search, false, RFID_PASS_ALL_RATES,
+					   RFID_PASS_ALL_RATES) ?:
 		      rfid_search_with_rts(search, true, RFID_PASS_NONE, RFID_PASS_ALL_RATES);
 	port->reply_ms = RFID_REPLY_MS;
 
@@ -278,7 +278,8 @@ static int rfid_attach_readers(struct rfid_port *port, const struct rfid_dialect
 static int rfid_search_prepare(struct rfid_search *search)
 {
 	struct rfid_attach *want = search->want;
-	const struct rfid_dialect *const *each;
+	const struct rfid_dialect *dialect;
+	unsigned int n;
 
 	if (want->flags & ~RFID_F_SCAN || want->count > RFID_READERS_MAX ||
 	    (want->flags && want->count) || !memchr(want->dialect, 0, sizeof(want->dialect)) ||
@@ -290,17 +291,17 @@ static int rfid_search_prepare(struct rfid_search *search)
 	want->online = 0;
 	memset(want->readers, 0, sizeof(want->readers));
 
-	for (each = rfid_dialects; *each; each++) {
-		if (want->dialect[0] ? !strcmp(want->dialect, (*each)->name) :
-				       rfid_search_includes(search, *each))
+	for (n = 0; (dialect = rfid_dialect_at(n)); n++) {
+		if (want->dialect[0] ? !strcmp(want->dialect, dialect->name) :
+				       rfid_search_includes(search, dialect))
 			break;
 	}
-	if (!*each)
+	if (!dialect)
 		return want->dialect[0] ? -ENOENT : want->count ? -EINVAL : -EOPNOTSUPP;
 	if (!want->dialect[0])
 		return 0;
 
-	search->only = *each;
+	search->only = dialect;
 	if (want->flags && !search->only->discover)
 		return -EOPNOTSUPP;
 	return rfid_check_addresses(search->only, want->addresses, want->count);

@@ -173,7 +173,8 @@ int rfid_control_set(struct rfid_job *job)
 		return err;
 
 	if (def->set && (req->value || !(def->effects & RFID_EFFECT_SLEEP)))
-		err = rfid_tag_op(job, def->set, def->arg, req->value, req->req.flags & RFID_F_STORE);
+		err = rfid_tag_op(job, def->set, def->arg, req->value,
+				  req->req.flags & RFID_F_STORE);
 	rfid_control_forget(dev, def);
 	if (err && !rfid_link_error(err))
 		return rfid_admin_outcome(job, err);

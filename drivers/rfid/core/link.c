@@ -123,10 +123,6 @@ int rfid_link_identify(struct rfid_dev *dev)
 
 	err = dev->dialect->identify(&dev->reader, info);
 	if (!err) {
-		/* These take nothing but blocks and trailers. */
-		if (info->abilities & RFID_CAN_CLASSIC)
-			info->abilities |= RFID_CAN_LINEAR;
-
 		mutex_lock(&rfid_event_lock);
 		dev->info = *info;
 		mutex_unlock(&rfid_event_lock);

@@ -116,22 +116,20 @@ static __poll_t rfid_ldisc_poll(struct tty_struct *tty, struct file *file, poll_
 
 static int rfid_ldisc_list_dialect(unsigned int cmd, void __user *user)
 {
-	const struct rfid_dialect *const *each = rfid_dialects;
+	const struct rfid_dialect *dialect;
 	struct rfid_dialect_info info;
 	int err;
-	u32 i;
 
 	err = rfid_copy_in(&info, sizeof(info), cmd, user);
 	if (err)
 		return err;
-	for (i = 0; i < info.index && *each; i++)
-		each++;
-	if (!*each)
+	dialect = rfid_dialect_at(info.index);
+	if (!dialect)
 		return -ENOENT;
 
-	info.max_address = (*each)->max_address;
-	strscpy_pad(info.name, (*each)->name, sizeof(info.name));
-	memcpy(info.rates, (*each)->rates, sizeof(info.rates));
+	info.max_address = dialect->max_address;
+	strscpy_pad(info.name, dialect->name, sizeof(info.name));
+	memcpy(info.rates, dialect->rates, sizeof(info.rates));
 	return rfid_copy_out(&info, sizeof(info), cmd, user);
 }
 

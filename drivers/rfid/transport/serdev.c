@@ -4,7 +4,6 @@
  */
 #include <linux/delay.h>
 #include <linux/gpio/consumer.h>
-#include <linux/mod_devicetable.h>
 #include <linux/module.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
@@ -150,24 +149,14 @@ static int rfid_serdev_probe(struct serdev_device *serdev)
 	return 0;
 }
 
-#define RFID_OF_ENTRY(name, of_name) { .compatible = of_name, .data = &rfid_##name##_dialect },
-
-static const struct of_device_id rfid_of_match[] = {
-	RFID_FOR_EACH_DIALECT(RFID_OF_ENTRY)
-	{ }
-};
-MODULE_DEVICE_TABLE(of, rfid_of_match);
-
 static struct serdev_device_driver rfid_serdev_driver = {
-	.driver = {
-		.name = "rfid",
-		.of_match_table = rfid_of_match,
-	},
+	.driver.name = "rfid",
 	.probe = rfid_serdev_probe,
 };
 
 int rfid_serdev_init(void)
 {
+	rfid_serdev_driver.driver.of_match_table = rfid_dialect_matches();
 	return serdev_device_driver_register(&rfid_serdev_driver);
 }
 

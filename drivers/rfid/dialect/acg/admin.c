@@ -106,7 +106,8 @@ static int acg_set_station(struct rfid_reader *reader, u32 arg, u32 station, boo
 /* Bit 0 is type A, bit 1 type B, and bit 2 the ST tags, as in the OPMODE register. */
 static int acg_set_tag_types(struct rfid_reader *reader, u32 arg, u32 types, bool store)
 {
-	static const char *const only[] = { "oa", "ob", "os" }, *const also[] = { "o+a", "o+b", "o+s" };
+	static const char *const only[] = { "oa", "ob", "os" };
+	static const char *const also[] = { "o+a", "o+b", "o+s" };
 	const char *const *names = only;
 	struct acg *acg = reader->priv;
 	unsigned int i;
@@ -139,7 +140,8 @@ static int acg_set_led(struct rfid_reader *reader, u32 colour, u32 on, bool stor
 	if (!on && acg->led && acg->led != colour)
 		return 0;
 
-	err = acg_set_byte(reader, "of", ACG_FLAG_LED, 1) ?: acg_order(reader, name, NULL, 0, answer);
+	err = acg_set_byte(reader, "of", ACG_FLAG_LED, 1) ?:
+	      acg_order(reader, name, NULL, 0, answer);
 	acg->led = err ? 0 : letter;
 	return err;
 }
@@ -269,7 +271,8 @@ static int acg_raw(struct rfid_reader *reader, u32 arg, const struct rfid_bytes 
 	{ name_, flags_, RFID_EFFECT_DESELECTS, .max = max_,			\
 	  .arg = ACG_ARG(address, mask, number), .get = acg_get_stored, .set = acg_set_setting }
 #define ACG_FLAG(name, address, bit, number)	ACG_ROW(name, SET | STORED, 1, address, bit, number)
-#define ACG_REGISTER(name, address, number)	ACG_ROW(name, SET | STORED, 255, address, 0xff, number)
+#define ACG_REGISTER(name, address, number) \
+	ACG_ROW(name, SET | STORED, 255, address, 0xff, number)
 
 /* Those that have no copy in RAM, or whose copy the driver sets for itself */
 #define ACG_STORED_FLAG(name, address, bit)	ACG_ROW(name, STORED, 1, address, bit, 0)
@@ -286,11 +289,13 @@ static const struct rfid_control_def acg_controls[] = {
 	{ "baud", GET | RFID_CONTROL_SET_STORED, RFID_EFFECT_BAUD | RFID_EFFECT_RESTARTS,
 	  .min = 9600, .max = 460800, .set = acg_set_baud },
 	{ "address", STORED, RFID_EFFECT_ADDRESS | RFID_EFFECT_RESTARTS, .min = 1, .max = 254,
-	  .arg = ACG_ARG(ACG_EEPROM_STATION, 0xff, 0), .get = acg_get_stored, .set = acg_set_station },
+	  .arg = ACG_ARG(ACG_EEPROM_STATION, 0xff, 0),
+	  .get = acg_get_stored, .set = acg_set_station },
 	{ "air-speed", GET | SET, RFID_EFFECT_DESELECTS, .min = 106, .max = 848,
 	  .get = acg_get_air_speed, .set = acg_set_air_speed },
 	{ "tag-types", SET | STORED, RFID_EFFECT_DESELECTS, .min = 1, .max = 7,
-	  .arg = ACG_ARG(ACG_EEPROM_OPMODE, 0x07, 0), .get = acg_get_stored, .set = acg_set_tag_types },
+	  .arg = ACG_ARG(ACG_EEPROM_OPMODE, 0x07, 0),
+	  .get = acg_get_stored, .set = acg_set_tag_types },
 
 	ACG_STORED_FLAG("auto-start", ACG_EEPROM_PCON, 0x01),
 	ACG_STORED_FLAG("binary", ACG_EEPROM_PCON, ACG_PCON_BINARY),
@@ -304,7 +309,8 @@ static const struct rfid_control_def acg_controls[] = {
 	ACG_STORED_FLAG("no-startup-message", ACG_EEPROM_PCON2, 0x02),
 	ACG_STORED_FLAG("frame-v2", ACG_EEPROM_PCON2, 0x04),
 	ACG_FLAG("noisy-environment", ACG_EEPROM_PCON2, 0x08, 0x07),
-	ACG_ROW("recovery-multiplier", SET | STORED, 3, ACG_EEPROM_PCON2, ACG_PCON2_MULTIPLIER, 0x08),
+	ACG_ROW("recovery-multiplier", SET | STORED, 3, ACG_EEPROM_PCON2,
+		ACG_PCON2_MULTIPLIER, 0x08),
 	ACG_FLAG("type-b-anticollision", ACG_EEPROM_PCON2, 0x40, 0x09),
 	ACG_FLAG("no-iso-dep-recovery", ACG_EEPROM_PCON2, 0x80, 0x0a),
 	ACG_FLAG("no-iso-dep-timeouts", ACG_EEPROM_PCON3, 0x01, 0x0b),

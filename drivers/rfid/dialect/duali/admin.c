@@ -176,7 +176,8 @@ static const struct rfid_control_def duali_controls[] = {
 	{ }
 };
 
-static int duali_store_key(struct rfid_reader *reader, unsigned int slot, const struct rfid_key *key)
+static int duali_store_key(struct rfid_reader *reader, unsigned int slot,
+			   const struct rfid_key *key)
 {
 	u8 *data = duali_data(reader);
 

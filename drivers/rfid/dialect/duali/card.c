@@ -72,7 +72,8 @@ static int duali_select_a(struct rfid_reader *reader, struct rfid_tag *tag)
 		return err ?: -EBADMSG;
 
 	rfid_take_atqa(tag, get_unaligned_le16(frame.data));
-	return duali_exchange(reader, DUALI_SELECT, 0, &frame) ?: duali_decode_selected(&frame, tag);
+	return duali_exchange(reader, DUALI_SELECT, 0, &frame) ?:
+	       duali_decode_selected(&frame, tag);
 }
 
 int duali_scan(struct rfid_reader *reader, struct rfid_tag *tag)
@@ -156,8 +157,8 @@ static int duali_transfer(struct rfid_reader *reader, const struct rfid_key *key
 
 	put_unaligned_le32(transfer->amount, data + 1);
 	data[5] = transfer->target;
-	return duali_order(reader, transfer->op == RFID_VALUE_ADD ? DUALI_INCREMENT : DUALI_DECREMENT,
-			   6);
+	return duali_order(reader,
+			   transfer->op == RFID_VALUE_ADD ? DUALI_INCREMENT : DUALI_DECREMENT, 6);
 }
 
 const struct rfid_classic_ops duali_classic_ops = {

@@ -69,7 +69,8 @@ static u8 duali_flags(const struct rfid_key *key, enum rfid_comm comm)
 		return comm == RFID_COMM_MAC ? DUALI_FLAG_CMAC : 0;
 	if (key->type == RFID_KEY_AES_EV2)
 		return DUALI_FLAG_CIPHER | DUALI_FLAG_CMAC;
-	return DUALI_FLAG_CIPHER | (key->type == RFID_KEY_DES ? DUALI_FLAG_CRC16 : DUALI_FLAG_CRC32);
+	return DUALI_FLAG_CIPHER |
+	       (key->type == RFID_KEY_DES ? DUALI_FLAG_CRC16 : DUALI_FLAG_CRC32);
 }
 
 /* Where the card's command is built: its code, then its parameters */

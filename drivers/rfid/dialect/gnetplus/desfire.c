@@ -190,7 +190,8 @@ static int gnetplus_fetch_buffer(struct rfid_reader *reader, const struct rfid_s
 
 	put_unaligned_be16(gnetplus->buffer, where);
 	where[2] = len;
-	return gnetplus_query(reader, GNETPLUS_GET_REGISTER, where, sizeof(where), data, len) ?: len;
+	return gnetplus_query(reader, GNETPLUS_GET_REGISTER, where, sizeof(where), data, len) ?:
+	       len;
 }
 
 static int gnetplus_desfire_step(struct rfid_reader *reader, const struct rfid_app *app,

@@ -194,7 +194,8 @@ static const struct rfid_control_def ufr_controls[] = {
 	  .set = ufr_set_baud },
 	{ "air-speed", STORED, .min = 106, .max = 424,
 	  .get = ufr_get_air_speed, .set = ufr_set_air_speed },
-	{ "push", GET | STORED, RFID_EFFECT_PUSH, .max = 1, .get = ufr_get_push, .set = ufr_set_push },
+	{ "push", GET | STORED, RFID_EFFECT_PUSH, .max = 1,
+	  .get = ufr_get_push, .set = ufr_set_push },
 	{ "emulation", RFID_CONTROL_SET_STORED, .max = 1, .set = ufr_emulate },
 	RFID_ROW_RAW(ufr_raw, UFR_RAW_HEAD, UFR_RAW_HEAD + UFR_EXT_MAX),
 	{ }

@@ -111,7 +111,8 @@ static int ufr_read(struct rfid_reader *reader, const struct rfid_key *key, u8 f
 	}
 
 	/* If the card stopped it, the next call finds out why. */
-	if (ret >= 0 || (block > first && (ret == -EKEYREJECTED || ret == -ENOMEDIUM || ret == -EIO)))
+	if (ret >= 0 ||
+	    (block > first && (ret == -EKEYREJECTED || ret == -ENOMEDIUM || ret == -EIO)))
 		return block - first;
 	return ret;
 }

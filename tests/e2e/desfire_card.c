@@ -6,15 +6,6 @@
 #define APPS_MAX	28
 #define FILES_MAX	32
 
-#define CHECK_REFUSED(r, got, error, status) check_refused(HERE, r, got, error, status)
-
-static void check_refused(const char *where, struct reader *r, int got, int error, int status)
-{
-	check_eq(where, "the request's result", got, error);
-	check_eq(where, "the card's status", r->req.result.card_code, status);
-	check_eq(where, "the outcome", r->req.result.outcome, RFID_NOT_APPLIED);
-}
-
 /* The bytes that an operation gives, in hex. */
 static const char *answer(struct reader *r, enum rfid_desfire_op op, uint32_t aid)
 {

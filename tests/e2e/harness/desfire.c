@@ -77,6 +77,13 @@ int transact(struct reader *r, uint32_t aid, struct rfid_step *steps, unsigned i
 	return 0;
 }
 
+void check_refused(const char *where, struct reader *r, int got, int error, int status)
+{
+	check_eq(where, "the request's result", got, error);
+	check_eq(where, "the card's status", r->req.result.card_code, status);
+	check_eq(where, "the outcome", r->req.result.outcome, RFID_NOT_APPLIED);
+}
+
 static struct rfid_step data_step(enum rfid_step_op op, unsigned int file, uint32_t offset,
 				  const void *data, size_t len)
 {

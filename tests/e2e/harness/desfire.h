@@ -52,6 +52,10 @@ int transact(struct reader *r, uint32_t aid, struct rfid_step *steps, unsigned i
 	transact(r, AID, (struct rfid_step[]){ __VA_ARGS__ }, \
 		 sizeof((struct rfid_step[]){ __VA_ARGS__ }) / sizeof(struct rfid_step))
 
+/* The card refused the last request with this status, and nothing was applied. */
+#define CHECK_REFUSED(r, got, error, status) check_refused(HERE, r, got, error, status)
+void check_refused(const char *where, struct reader *r, int got, int error, int status);
+
 struct rfid_step read_data(unsigned int file, uint32_t offset, void *data, size_t len);
 struct rfid_step write_data(unsigned int file, uint32_t offset, const void *data, size_t len);
 /* These three are for PURSE_FILE. */

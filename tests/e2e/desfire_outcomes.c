@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Whatever befalls a DESFire request, it is sent once, and its outcome is not false. */
+#include "harness/desfire.h"
+
+/* Put the card back if a fault has pulled it, and name it in the next request. */
+static void recover(struct reader *r)
+{
+	struct rfid_tag tags[RFID_TAGS_MAX];
+
+	sim_do(r->sim, "fault clear");
+	sim_do(r->sim, "place card");
+	CHECK_EQ(reader_tags(r, RFID_F_SCAN, tags), 1);
+	r->req.tag = tags[0].id;
+	sim_do(r->sim, "stats clear");
+}
+
+static void check_truth(struct reader *r, int ret, bool applied)
+{
+	CHECK(r->req.result.outcome != (applied ? RFID_NOT_APPLIED : RFID_APPLIED));
+	CHECK_EQ(!ret, r->req.result.outcome == RFID_APPLIED);
+}
+
+/* Pay 1, and log it twice. False once the fault comes too late to be met. */
+static bool pay_with(struct reader *r, const char *fault, unsigned int skip)
+{
+	static unsigned int payments;
+	const char *receipt = text("%08u", ++payments), *digits = hex(receipt, RECORD_SIZE);
+	int32_t before = peek_purse(r), paid;
+	int ret;
+
+	recover(r);
+	sim_do(r->sim, "fault %s skip %u", fault, skip);
+	ret = TRANSACT(r, debit(1), append(CYCLIC_FILE, receipt),
+		       write_data(BACKUP_FILE, 0, receipt, RECORD_SIZE));
+	paid = before - peek_purse(r);
+	CHECK_RANGE(paid, 0, 1);
+	CHECK_EQ(!!strstr(peek_file(r, CYCLIC_FILE), digits), paid);
+	CHECK_EQ(!!strstr(peek_file(r, BACKUP_FILE), digits), paid);
+	CHECK_RANGE(sim_stat(r->sim, "value"), 0, 1);
+	CHECK_RANGE(sim_stat(r->sim, "commit"), 0, 1);
+	check_truth(r, ret, paid);
+
+	/* Only a card that leaves at the commit leaves any doubt. */
+	if (!strstr(fault, "pull") || !sim_stat(r->sim, "commit"))
+		CHECK(r->req.result.outcome != RFID_UNKNOWN);
+	return sim_stat(r->sim, "faults");
+}
+
+TEST(desfire_transaction_under_faults, PURSE_READERS, .slow = true)
+{
+	static const char *const faults[] = {
+		"pull-before", "pull-after on change", "lost on change", "deaf on change"
+	};
+	struct reader *r = reader_with_files("", RFID_COMM_FULL);
+
+	reader_quiet(r);
+	for (size_t i = 0; i < ARRAY_SIZE(faults); i++) {
+		unsigned int skip = 0;
+
+		while (pay_with(r, faults[i], skip))
+			skip++;
+		CHECK_RANGE(skip, 4, 20);
+		CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+	}
+}
+
+/* With no purse among the steps, something else has to show whether the commit came. */
+TEST(desfire_lost_commit, DUALI | ACG)
+{
+	struct reader *r = reader_with_files("", RFID_COMM_MAC);
+	const struct rfid_step steps[] = {
+		write_data(BACKUP_FILE, 3, "data", 4),
+		append(LINEAR_FILE, "a record"),
+		clear_records(LINEAR_FILE),
+		append(CYCLIC_FILE, "replaces"),
+	};
+
+	for (unsigned int i = 0; i < MAX_RECORDS - 1; i++)
+		CHECK_OK(TRANSACT(r, append(CYCLIC_FILE, "fills it")));
+	reader_quiet(r);
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++) {
+		const char *before = digest(r);
+
+		sim_do(r->sim, "fault deaf on commit");
+		CHECK_EQ(TRANSACT(r, steps[i]), -ETIMEDOUT);
+		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_STR(digest(r), before);
+		sim_do(r->sim, "fault lost on commit");
+		CHECK_OK(TRANSACT(r, steps[i]));
+		CHECK(strcmp(digest(r), before) != 0);
+	}
+	CHECK_EQ(sim_stat(r->sim, "commit"), 2 * ARRAY_SIZE(steps));
+}
+
+/* Make a change that the reader does not hear, and then again, with its reply lost. */
+static void change_unheard(struct reader *r, struct rfid_desfire request, bool can_be_seen)
+{
+	for (int applied = 0; applied <= 1; applied++) {
+		struct rfid_desfire copy = request;
+		int ret;
+
+		sim_do(r->sim, "stats clear");
+		sim_do(r->sim, "fault %s on write", applied ? "lost" : "deaf");
+		ret = desfire(r, &copy);
+		CHECK_EQ(sim_stat(r->sim, "write"), 1);
+		CHECK_EQ(sim_stat(r->sim, "card-writes"), applied);
+		check_truth(r, ret, applied);
+		if (can_be_seen)
+			CHECK_EQ(r->req.result.outcome, applied ? RFID_APPLIED : RFID_NOT_APPLIED);
+	}
+}
+
+#define CHANGE_UNHEARD(r, can_be_seen, name, ...) \
+	change_unheard(r, (struct rfid_desfire){ .op = RFID_DESFIRE_##name, __VA_ARGS__ }, \
+		       can_be_seen)
+
+TEST(desfire_management_under_faults, DESFIRE_READERS, .slow = true)
+{
+	const struct rfid_desfire_keys keys = { OPEN_SETTINGS, APP_KEYS, usual_key_type(), 0 };
+	struct reader *r = reader_with_desfire("");
+	bool lists = dialect_is(PURSE_READERS);
+
+	reader_quiet(r);
+	CHANGE_UNHEARD(r, lists, CREATE_APP, .target = AID, .keys = keys);
+	CHANGE_UNHEARD(r, lists, CREATE_FILE, .aid = AID,
+		       .file = file_of(RFID_FILE_STANDARD, RFID_COMM_PLAIN));
+	if (lists)
+		CHANGE_UNHEARD(r, true, SET_FILE_SETTINGS, .aid = AID, .file.comm = RFID_COMM_MAC);
+	CHANGE_UNHEARD(r, lists, DELETE_FILE, .aid = AID);
+	CHANGE_UNHEARD(r, true, SET_KEY_SETTINGS, .aid = AID, .keys.settings = 0x0b);
+	CHANGE_UNHEARD(r, true, CHANGE_KEY, .aid = AID, .new_key = usual_key(1, 1),
+		       .old_key = usual_key(1, 0));
+	CHANGE_UNHEARD(r, true, CHANGE_KEY, .aid = AID, .new_key = usual_key(0, 1));
+	CHANGE_UNHEARD(r, lists, DELETE_APP, .target = AID);
+	CHECK_OK(create_app(r, AID, usual_key_type(), OPEN_SETTINGS));
+	r->req.flags = RFID_F_IRREVERSIBLE;
+	CHANGE_UNHEARD(r, lists, FORMAT);
+
+	r->req.flags = 0;
+	recover(r);
+	sim_do(r->sim, "fault pull-after on write");
+	CHECK_EQ(DESFIRE(r, CHANGE_KEY, .new_key = usual_key(0, 1)), -ESTALE);
+	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(sim_stat(r->sim, "card-writes"), 1);
+}
+
+TEST(desfire_write_under_faults, DESFIRE_READERS)
+{
+	struct reader *r = reader_with_app("");
+	char byte;
+
+	CHECK_OK(create_file(r, 0, file_of(RFID_FILE_STANDARD, RFID_COMM_PLAIN)));
+	r->req.tag = r->req.result.tag;
+	reader_quiet(r);
+	sim_do(r->sim, "fault deaf on write");
+	CHECK_EQ(TRANSACT(r, write_data(0, 0, "a", 1)), -ETIMEDOUT);
+	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	sim_do(r->sim, "fault lost on write");
+	CHECK_OK(TRANSACT(r, write_data(0, 1, "b", 1)));
+	sim_do(r->sim, "fault lost on read");
+	CHECK_OK(TRANSACT(r, read_data(0, 1, &byte, 1)));
+	CHECK_EQ(byte, 'b');
+	sim_do(r->sim, "fault pull-after on write");
+	CHECK_EQ(TRANSACT(r, write_data(0, 2, "c", 1)), -ESTALE);
+	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK(!strncmp(peek_file(r, 0), "00626300", 8));
+	CHECK_EQ(sim_stat(r->sim, "write"), 3);
+}

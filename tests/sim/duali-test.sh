@@ -32,6 +32,8 @@ test_find_card() {
 	duali 4C00000142 02
 	put a desfire 041917795A1B80
 	talk "$find" '02 00 10 00 41 00 06 75 77 81 02 80 04 19 17 79 5A 1B 80 E4'
+	duali 4C02000100 '00 41 02 ??*13'
+	shows 'get air-speed' 2
 	put b barcode B7000102030405060708090A0B0C0D0E
 	duali 4C0000014B '00 B7000102030405060708090A0B0C0D0E'
 	put c iso14443b 11223344

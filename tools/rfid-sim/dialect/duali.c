@@ -32,6 +32,7 @@ static enum duali_response find_card(struct duali *d)
 	bool all = filter != 'A' && filter != 'B' && filter != 'K';
 	struct reader *r = &d->r;
 
+	d->air_speed = d->data[0];
 	field_reset(r);
 	if ((all || filter == 'A') && field_activate(r, true)) {
 		bool iso_dep = r->card->type->sak & SAK_ISO_DEP;
@@ -204,6 +205,7 @@ static void duali_power_up(struct reader *r)
 	struct duali *d = (struct duali *)r;
 
 	d->buzzer = false;
+	d->air_speed = 0;
 	d->saved = false;
 	memset(r->classic_slot, 0, sizeof(r->classic_slot));
 }
@@ -212,6 +214,7 @@ static const struct setting duali_settings[] = {
 	{ "desfire", off_on, MEMBER(duali, desfire) },
 	{ "classic", off_on, MEMBER(duali, classic) },
 	{ "buzzer", off_on, MEMBER(duali, buzzer) },
+	{ "air-speed", .max = UINT8_MAX, MEMBER(duali, air_speed) },
 	{}
 };
 

@@ -39,6 +39,7 @@ struct duali {
 	bool classic;
 
 	bool buzzer;
+	uint8_t air_speed;		/* the highest that the last find-card allowed */
 	enum desfire_key_type session;	/* the type of the last key that authenticated */
 	bool ev2;
 	bool saved;

@@ -6,5 +6,8 @@
 rfid-kunit-y := actions.o bytes.o classic.o desfire.o framer.o script.o
 rfid-kunit-$(CONFIG_RFID_UFR) += ufr-frames.o ufr-exchanges.o
 rfid-kunit-$(CONFIG_RFID_METRATEC) += metratec-frames.o metratec-exchanges.o
+rfid-kunit-$(CONFIG_RFID_GNETPLUS) += gnetplus-frames.o gnetplus-exchanges.o
+rfid-kunit-$(CONFIG_RFID_DUALI) += duali-frames.o duali-exchanges.o
+rfid-kunit-$(CONFIG_RFID_ACG) += acg-frames.o acg-exchanges.o
 
 rfid-y += $(addprefix ../../tests/kunit/, $(rfid-kunit-y))

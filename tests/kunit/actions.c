@@ -189,3 +189,66 @@ int play_abort(struct play *play)
 {
 	return play->dialect->desfire->end(play->reader, &play->app, false);
 }
+
+static const struct rfid_control_def *named_control(struct play *play)
+{
+	const struct rfid_control_def *row;
+
+	for (row = play->dialect->admin->controls; row->name; row++)
+		if (!strcmp(row->name, play->example->control))
+			return row;
+	return NULL;
+}
+
+int play_get(struct play *play)
+{
+	const struct rfid_control_def *row = named_control(play);
+
+	return row ? row->get(play->reader, row->arg, play->example->stored) : -ENOENT;
+}
+
+int play_set(struct play *play)
+{
+	const struct rfid_control_def *row = named_control(play);
+	const struct example *example = play->example;
+
+	return row ? row->set(play->reader, row->arg, example->value, example->stored) : -ENOENT;
+}
+
+int play_call(struct play *play)
+{
+	const struct rfid_control_def *row = named_control(play);
+	const struct rfid_bytes bytes = {
+		.in = play->data->data, .in_len = play->data->len, .out = play->room,
+		.app = play->app,
+	};
+
+	return row ? answer_read(play, row->call(play->reader, row->arg, &bytes), 1) : -ENOENT;
+}
+
+int play_store_key(struct play *play)
+{
+	return play->dialect->admin->store_key(play->reader, play->example->block, &play->key);
+}
+
+int play_read_eeprom(struct play *play)
+{
+	const struct example *example = play->example;
+	int err = play->dialect->admin->read_eeprom(play->reader, example->block, play->room,
+						    example->count);
+
+	return err ?: answer_read(play, example->count, 1);
+}
+
+int play_write_eeprom(struct play *play)
+{
+	u32 done = 0;
+
+	return play->dialect->admin->write_eeprom(play->reader, play->example->block,
+						  play->data->data, play->data->len, &done) ?: done;
+}
+
+int play_write_ndef(struct play *play)
+{
+	return play->dialect->admin->write_ndef(play->reader, play->data->data, play->data->len);
+}

@@ -34,8 +34,6 @@ struct framer {
 	bool (*describe)(struct bytes *words, const void *frame);
 };
 
-#define STREAMS(array)	KUNIT_ARRAY_PARAM_DESC(array, array, name)
-
 void framer_check(struct kunit *test, const struct framer *framer, const struct stream *stream);
 void framer_check_sealed(struct kunit *test, const struct framer *framer,
 			 const struct stream *stream);

@@ -28,9 +28,6 @@ static void seal_reply(struct bytes *bytes, const char *text)
 	bytes_byte(bytes, '\n');
 }
 
-static const struct wire verbatim = { &rfid_metratec_dialect, bytes_text, bytes_text };
-static const struct wire sealed = { &rfid_metratec_dialect, seal_lines, seal_reply };
-
 #define SET_MODES	"CON 819E\r", "OK! 9356\r", "EOF 04C4\r", "OK! 9356\r\n", \
 			"REV 76AF\r", "DESKID_ISO     01000101 AFEF\r\n"
 
@@ -52,7 +49,7 @@ static const struct example line_examples[] = {
 	  .key = KEY(A, 0, FACTORY_KEY), .block = 4 },
 };
 
-EXAMPLES(line_examples);
+KUNIT_ARRAY_PARAM_DESC(line_examples, line_examples, name);
 
 static const struct example card_examples[] = {
 	{ "3.2 REV", play_identify, { "REV", REVISION, "RSN", "2010032412000001" },
@@ -101,21 +98,32 @@ static const struct example card_examples[] = {
 	  .transfer = { RFID_VALUE_COPY, 29, 28 } },
 };
 
-EXAMPLES(card_examples);
+KUNIT_ARRAY_PARAM_DESC(card_examples, card_examples, name);
 
-static void line(struct kunit *test)
-{
-	script_play(test, &verbatim);
-}
+static const struct example admin_examples[] = {
+	{ "3.4 STB", play_set, { "STB", "GN8" }, .control = "sleep", .value = 1 },
+	/* These are printed as "R1P" and "HI !". */
+	{ "3.6 RIP", play_get, { "RIP 00", "HI!" }, .control = "input0", .ret = 1 },
+	{ "3.6 RIP low", play_get, { "RIP 01", "LOW" }, .control = "input1" },
+	{ "3.7 WOP", play_set, { "WOP 00 HI", "OK!" }, .control = "output0", .value = 1 },
+	{ "3.7 NOS", play_set, { "WOP 00 LOW", "NOS" }, .control = "output0",
+	  .ret = -EOPNOTSUPP, .answer = "NOS" },
+	{ "3.12 SSK", play_store_key, { "SSK 0 112233445566", "OK!" },
+	  .key = KEY(A, 0, "112233445566") },
+	{ "3.12 SSK 23", play_store_key, { "SSK 23 FFFFFFFFFFFF", "OK!" },
+	  .key = KEY(A, 0, FACTORY_KEY), .block = 23 },
+};
 
-static void cards(struct kunit *test)
-{
-	script_play(test, &sealed);
-}
+KUNIT_ARRAY_PARAM_DESC(admin_examples, admin_examples, name);
+
+SCRIPT_CASE(line, &rfid_metratec_dialect, bytes_text, bytes_text)
+SCRIPT_CASE(cards, &rfid_metratec_dialect, seal_lines, seal_reply)
+SCRIPT_CASE(admin, &rfid_metratec_dialect, seal_lines, seal_reply)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(line, line_examples_gen_params),
 	KUNIT_CASE_PARAM(cards, card_examples_gen_params),
+	KUNIT_CASE_PARAM(admin, admin_examples_gen_params),
 	{}
 };
 

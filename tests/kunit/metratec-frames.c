@@ -6,7 +6,6 @@
 #include "framer.h"
 
 #define TEXT_40		"0123456789012345678901234567890123456789"
-#define TEXT_160	TEXT_40 TEXT_40 TEXT_40 TEXT_40
 
 /* A line without a valid CRC begins with a question mark. */
 static bool describe(struct bytes *words, const void *frame)
@@ -45,7 +44,7 @@ static const struct stream sealed[] = {
 	{ "NCM", "NCM 85DA\r", "NCM" },
 };
 
-STREAMS(sealed);
+KUNIT_ARRAY_PARAM_DESC(sealed, sealed, name);
 
 /* A line is framed alike in both directions. */
 static void crc_lines(struct kunit *test)
@@ -71,10 +70,10 @@ static const struct stream replies[] = {
 	{ "CRC in lower case", "NCM 85da\r", "?NCM 85da" },
 	{ "the space that the manual prints", "OK ! 9356\r", "?OK ! 9356" },
 	{ "cut short", "OK! 9356", "more" },
-	{ "endless", TEXT_160 "OK! 9356\r", "garbled|OK!" },
+	{ "endless", TEXT_40 TEXT_40 TEXT_40 TEXT_40 "OK! 9356\r", "garbled|OK!" },
 };
 
-STREAMS(replies);
+KUNIT_ARRAY_PARAM_DESC(replies, replies, name);
 
 static void streams(struct kunit *test)
 {
@@ -91,7 +90,7 @@ static const struct stream uid_lines[] = {
 	{ "the count", "IVF 02\r", "garbled" },
 };
 
-STREAMS(uid_lines);
+KUNIT_ARRAY_PARAM_DESC(uid_lines, uid_lines, name);
 
 static void uids(struct kunit *test)
 {
@@ -112,7 +111,7 @@ static const struct stream sak_lines[] = {
 	{ "an error", "BAE\r", "garbled" },
 };
 
-STREAMS(sak_lines);
+KUNIT_ARRAY_PARAM_DESC(sak_lines, sak_lines, name);
 
 static void saks(struct kunit *test)
 {
@@ -147,7 +146,7 @@ static const struct stream revision_lines[] = {
 	{ "short", "OK!\r", "garbled" },
 };
 
-STREAMS(revision_lines);
+KUNIT_ARRAY_PARAM_DESC(revision_lines, revision_lines, name);
 
 static void revisions(struct kunit *test)
 {

@@ -161,7 +161,7 @@ static void script_run(struct kunit *test, struct script *script, const struct e
 			      "a request, which may hold a key, was not erased");
 	/* After a garbled reply, the core starts afresh. */
 	if (ret != -EBADMSG)
-		KUNIT_EXPECT_FALSE_MSG(test, rfid_port_has_input(port), "the reply was not used up");
+		KUNIT_EXPECT_FALSE_MSG(test, rfid_port_has_input(port), "input is left over");
 }
 
 void script_play(struct kunit *test, const struct wire *wire)

@@ -65,9 +65,9 @@ struct play {
  * @follows: the reader is in the state that the example before this one leaves
  * @address: of the reader
  * @key: to authenticate with
- * @block: or page, or slot
- * @count: of blocks
- * @data: in hex: what to write, or the UID to select
+ * @block: or page, or slot, or offset in the EEPROM
+ * @count: of blocks, or of bytes of the EEPROM
+ * @data: in hex: what to write or to call with, or the UID to select
  * @type: of the tag to select
  * @transfer: a Classic value operation
  * @aid: the application to work in
@@ -75,6 +75,9 @@ struct play {
  * @new_key: for @req
  * @old_key: for @req
  * @step: an operation on a DESFire file
+ * @control: the name of a control
+ * @value: to set it to
+ * @stored: the reader's EEPROM is meant
  * @ret: what the operation must return
  * @answer: what it must have learnt. After a failure, that is the reader's code,
  *	and then "/" and the card's if there is one.
@@ -97,6 +100,9 @@ struct example {
 	struct example_key new_key;
 	struct example_key old_key;
 	struct rfid_step step;
+	const char *control;
+	u32 value;
+	bool stored;
 
 	int ret;
 	const char *answer;
@@ -116,10 +122,16 @@ struct wire {
 	void (*prepare)(struct rfid_reader *reader);
 };
 
-#define EXAMPLES(array)	KUNIT_ARRAY_PARAM_DESC(array, array, name)
-
-/* Play the example that is the test's parameter. */
 void script_play(struct kunit *test, const struct wire *wire);
+
+/* Define a case that plays its parameter; the arguments are those of a &struct wire. */
+#define SCRIPT_CASE(name, ...)						\
+	static void name(struct kunit *test)				\
+	{								\
+		static const struct wire wire = { __VA_ARGS__ };	\
+									\
+		script_play(test, &wire);				\
+	}
 
 int play_sync(struct play *play);
 int play_identify(struct play *play);
@@ -143,5 +155,13 @@ int play_manage(struct play *play);
 int play_step(struct play *play);
 int play_commit(struct play *play);
 int play_abort(struct play *play);
+
+int play_get(struct play *play);
+int play_set(struct play *play);
+int play_call(struct play *play);
+int play_store_key(struct play *play);
+int play_read_eeprom(struct play *play);
+int play_write_eeprom(struct play *play);
+int play_write_ndef(struct play *play);
 
 #endif

@@ -10,8 +10,6 @@
 #define GET_TYPE	"55 3C AA 00 00 00 CA"
 #define READER_TYPE	"55 10 AA 00 00 00 F6", "DE 10 ED 05 00 00 2D 21 00 15 D1 EC"
 
-static const struct wire wire = { &rfid_ufr_dialect, bytes_hex, bytes_hex };
-
 static const struct example reader_examples[] = {
 	/* The manual wakes with one zero. More of them also end an extension that is owed. */
 	{ "wake up", play_sync,
@@ -38,10 +36,11 @@ static const struct example reader_examples[] = {
 	  { GET_CARD, "DE 13 ED 05 08 00 34 13 E2 0A 87 83" }, .ret = -EBADMSG },
 	{ "NTAG 215", play_describe, { GET_TYPE, "DE 3C ED 00 09 00 0D" },
 	  .answer = " ntag blocks=135" },
-	{ "DESFire EV1", play_describe, { GET_TYPE, "DE 3C ED 00 29 00 2D" }, .answer = " desfire" },
+	{ "DESFire EV1", play_describe, { GET_TYPE, "DE 3C ED 00 29 00 2D" },
+	  .answer = " desfire" },
 };
 
-EXAMPLES(reader_examples);
+KUNIT_ARRAY_PARAM_DESC(reader_examples, reader_examples, name);
 
 #define BLOCK_1		"31323334353637383930000000000031"
 #define BLOCK_2		"3233000000000000" ZEROS_8
@@ -55,7 +54,8 @@ static const struct example classic_examples[] = {
 	  { READ_BY_SLOT, "01 00 00 00 08", "DE 16 ED 11 00 00 3B 00*16 07" },
 	  .key = SLOT(A, 0, 0), .block = 1, .ret = 1, .answer = ZEROS_16 },
 	{ "wrong key", play_read,
-	  { "55 16 AA 05 01 1F F9", "AC 16 CA 05 01 1F 72", "83 00 00 00 8A", "EC 0E CE 00 00 00 33" },
+	  { "55 16 AA 05 01 1F F9", "AC 16 CA 05 01 1F 72",
+	    "83 00 00 00 8A", "EC 0E CE 00 00 00 33" },
 	  .key = SLOT(B, 0, 31), .block = 131, .ret = -EKEYREJECTED, .answer = "0E" },
 	{ "no key is sent after an error", play_read, { "55 16 AA 0B 60 00 89", NO_CARD },
 	  .key = KEY(A, 0, FACTORY_KEY), .block = 1, .ret = -ENOMEDIUM, .answer = "08" },
@@ -106,11 +106,11 @@ static const struct example classic_examples[] = {
 	  .ret = -ETIMEDOUT },
 };
 
-EXAMPLES(classic_examples);
+KUNIT_ARRAY_PARAM_DESC(classic_examples, classic_examples, name);
 
 #define DONE		"B9 0B 1A 00 AF"
 #define TEN		"0102030405060708090A"
-#define FIFTY		TEN TEN TEN TEN TEN
+#define FIFTY		"0102030405060708090A" TEN TEN TEN TEN
 #define GET_FREE	"55 8D AA 00 00 00 79"
 #define DELETE_APP	"55 89 AA 16 00 00 67", "AC 89 CA 16 00 00 00", "01 01 00*16 02 00 F0 F9"
 
@@ -222,27 +222,66 @@ static const struct example desfire_examples[] = {
 	  .ret = 50 },
 };
 
-EXAMPLES(desfire_examples);
+KUNIT_ARRAY_PARAM_DESC(desfire_examples, desfire_examples, name);
 
-static void reader(struct kunit *test)
-{
-	script_play(test, &wire);
-}
+#define USER_DATA	"6A6A0000360000003000320038004100"
+#define NDEF		"D1 01 0C 55 01 64 2D 6C 6F 67 69 63 2E 6E 65 74"
 
-static void classic(struct kunit *test)
-{
-	script_play(test, &wire);
-}
+static const struct example admin_examples[] = {
+	{ "READER_KEY_WRITE", play_store_key,
+	  { "55 12 AA 07 00 00 F1", "AC 12 CA 07 00 00 7A", "FF*6 07", "DE 12 ED 00 00 00 28" },
+	  .key = KEY(A, 0, FACTORY_KEY) },
+	{ "DESFIRE_WRITE_AES_KEY", play_store_key,
+	  { "55 8E AA 12 00 00 6A", "AC 8E CA 12 00 00 01",
+	    "03" COUNT_16 "0A", "DE 8E ED 00 00 00 C4" },
+	  .key = KEY(AES, 0, COUNT_16), .block = 3 },
+	{ "USER_DATA_READ", play_read_eeprom,
+	  { "55 1B AA 00 00 00 EB", "DE 1B ED 11 00 00 40" USER_DATA "54" },
+	  .count = 16, .ret = 16, .answer = USER_DATA },
+	{ "USER_DATA_WRITE", play_write_eeprom,
+	  { "55 1C AA 11 00 00 F9", "AC 1C CA 11 00 00 72",
+	    USER_DATA "54", "DE 1C ED 00 00 00 36" },
+	  .data = USER_DATA, .ret = 16 },
+	{ "SET_UART_SPEED", play_set,
+	  { "55 70 AA 05 00 00 91", "AC 70 CA 00 00 00 1D",
+	    "00 C2 01 00 CA", "ED 70 DE 00 00 00 4A" },
+	  .control = "baud", .value = 115200, .stored = true },
+	{ "RED_LIGHT_CONTROL", play_set, { "55 71 AA 00 01 00 96", "DE 71 ED 00 00 00 49" },
+	  .control = "led-red", .value = 1 },
+	{ "GET_CARD_ID_SEND_CONF", play_get,
+	  { "55 3E AA 00 00 00 C8", "DE 3E ED 09 00 00 0B 07 CC EE 80 25 00 00 87 0E" },
+	  .control = "push", .stored = true, .ret = 1 },
+	{ "SET_CARD_ID_SEND_CONF off", play_set, { "55 3D AA 00 00 00 C9", "DE 3D ED 00 00 00 15" },
+	  .control = "push", .stored = true },
+	{ "ENTER_SLEEP_MODE", play_set, { "55 46 AA 00 00 00 C0", "DE 46 ED 00 00 00 7C" },
+	  .control = "sleep", .value = 1 },
+	/* The example counts 14h where 13h bytes follow. The driver keeps to the prose. */
+	{ "WRITE_EMULATION_NDEF", play_write_ndef,
+	  { "55 4A AA 16 00 00 AA", "AC 4A CA 16 00 00 41",
+	    "13 00 03 10" NDEF "FE 07", "DE 4A ED 00 00 00 80" },
+	  .data = NDEF },
+	{ "TAG_EMULATION_START", play_set, { "55 48 AA 00 00 00 BE", "DE 48 ED 00 00 00 82" },
+	  .control = "emulation", .value = 1, .stored = true },
+	{ "TAG_EMULATION_STOP", play_set, { "55 49 AA 00 00 00 BD", "DE 49 ED 00 00 00 81" },
+	  .control = "emulation", .stored = true },
+	{ "SET_SPEED_PERMANENTLY", play_set, { "55 4B AA 00 02 02 BB", "DE 4B ED 00 00 00 7F" },
+	  .control = "air-speed", .value = 424, .stored = true },
+	{ "GET_SPEED_PARAMETERS", play_get, { "55 4C AA 00 00 00 BA", "DE 4C ED 00 02 02 86" },
+	  .control = "air-speed", .stored = true, .ret = 424 },
+};
 
-static void desfire(struct kunit *test)
-{
-	script_play(test, &wire);
-}
+KUNIT_ARRAY_PARAM_DESC(admin_examples, admin_examples, name);
+
+SCRIPT_CASE(reader, &rfid_ufr_dialect, bytes_hex, bytes_hex)
+SCRIPT_CASE(classic, &rfid_ufr_dialect, bytes_hex, bytes_hex)
+SCRIPT_CASE(desfire, &rfid_ufr_dialect, bytes_hex, bytes_hex)
+SCRIPT_CASE(admin, &rfid_ufr_dialect, bytes_hex, bytes_hex)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(reader, reader_examples_gen_params),
 	KUNIT_CASE_PARAM(classic, classic_examples_gen_params),
 	KUNIT_CASE_PARAM(desfire, desfire_examples_gen_params),
+	KUNIT_CASE_PARAM(admin, admin_examples_gen_params),
 	{}
 };
 

@@ -8,7 +8,7 @@
 #define READER_TYPE	"DE 10 ED 05 00 00 2D 21 00 15 D1 EC"
 #define NO_CARD		"EC 08 CE 00 00 00 31"
 #define TEN		"0102030405060708090A"
-#define FIFTY		TEN TEN TEN TEN TEN
+#define FIFTY		"0102030405060708090A" TEN TEN TEN TEN
 #define READ_DONE	"DE 83 ED 05 00 00 BC B9 0B 1A 00 AF"
 
 /* Header, code, the two values, and the extension */
@@ -158,7 +158,7 @@ static const struct stream extended[] = {
 	{ "error with data", "EC 0E CE 03 00 00 36 32 33 08", "EC 0E 0000 3233" },
 };
 
-STREAMS(extended);
+KUNIT_ARRAY_PARAM_DESC(extended, extended, name);
 
 static void extended_packets(struct kunit *test)
 {
@@ -187,7 +187,7 @@ static const struct stream untidy[] = {
 	  "garbled" },
 };
 
-STREAMS(untidy);
+KUNIT_ARRAY_PARAM_DESC(untidy, untidy, name);
 
 static void noise_and_misprints(struct kunit *test)
 {
@@ -204,7 +204,7 @@ static const struct stream files[] = {
 	{ "cut short", "00 32" TEN, "more" },
 };
 
-STREAMS(files);
+KUNIT_ARRAY_PARAM_DESC(files, files, name);
 
 static void file_streams(struct kunit *test)
 {
@@ -222,7 +222,7 @@ static const struct stream cards[] = {
 	{ "longer than its field", "DE 2C ED 05 08 07 1C 13 E2 0A 87 83", "garbled" },
 };
 
-STREAMS(cards);
+KUNIT_ARRAY_PARAM_DESC(cards, cards, name);
 
 static void card_ids(struct kunit *test)
 {

@@ -8,7 +8,9 @@ cd "$(dirname "$0")/.."
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 kernel=$(tests/vm/kernel.sh stock)
-make=(make -s KDIR="$kernel/build" DESTDIR="$stage" PREFIX=/opt/rfid)
+tests/vm/build.sh stock
+make=(make -s --old-file=all KDIR="$kernel/build" MODULE_DIR=build/guest-stock DESTDIR="$stage"
+	PREFIX=/opt/rfid)
 
 "${make[@]}" install >/dev/null
 for tool in rfid-attach rfid-ctl rfid-mon rfid-sim; do

@@ -34,11 +34,11 @@ run_job() {
 	local name=$1 log=$logs/${1//\//-}.log status=0
 
 	shift
-	"$@" 2>&1 </dev/null | tee "$log" | sed -u '/^received /d' || status=$?
+	TIMEFORMAT="# $name took %0R s, and %0U + %0S s of CPU"
+	time { "$@" 2>&1 </dev/null | tee "$log" | sed -u '/^received /d' || status=$?; }
 	if ! grep -aq '^not ok ' "$log" && { ((status)) || ! grep -aEq '^(ok|skip) ' "$log"; }; then
 		echo "not ok $name" | tee -a "$log"
 	fi
-	echo "# $name finished at ${SECONDS}s"
 }
 
 job() {

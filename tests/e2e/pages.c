@@ -168,5 +168,5 @@ TEST(wrong_kind_of_card, EACH)
 	CHECK_UNSENT(r, reader_request(r, RFID_IOC_GET_ACCESS, &trailer), -EMEDIUMTYPE);
 	r->req.key = (struct rfid_key){};
 	r->req.flags = RFID_F_IRREVERSIBLE;
-	CHECK_UNSENT(r, lock_block(r, 4), -EMEDIUMTYPE);
+	CHECK_UNSENT(r, lock_block(r, 4), dialect_is(ACG) ? -EMEDIUMTYPE : -EOPNOTSUPP);
 }

@@ -11,15 +11,12 @@ unset MAKEFLAGS MAKELEVEL MFLAGS ARCH CROSS_COMPILE
 kernel=$1
 shift
 kdir=$(tests/vm/kernel.sh "$kernel")/build
-dir=$PWD/build/guest-$kernel
 [ "$kernel" = stock ] || set -- RFID_KUNIT=y "$@"
 
 mkdir -p build
 exec 9>build/lock
 flock 9
 
-make -s -j"$(nproc)" -C tools >/dev/null
-tests/vm/mirror.sh "$dir"
 # Debian's headers come without the vmlinux that BTF is made against.
-make -s -j"$(nproc)" -C "$kdir" M="$dir" W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES= \
-	"$@" modules
+make -s -j"$(nproc)" KDIR="$kdir" MODULE_DIR="build/guest-$kernel" W=1 KCFLAGS=-Werror \
+	CONFIG_DEBUG_INFO_BTF_MODULES= "$@" >/dev/null

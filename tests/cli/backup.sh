@@ -46,6 +46,15 @@ test_round_trip_on_every_reader() {
 	done
 }
 
+test_simulator_loads_a_dump() {
+	used_card
+	for format in mfd eml mct json nfc; do
+		gives '' dump card.$format --keys keys
+		sim load $format "$PWD/card.$format"
+		same "$(sim peek $format 0 20)" "$(cat original.eml)"
+	done
+}
+
 test_dump_is_private() {
 	used_card
 	echo old >card.mfd

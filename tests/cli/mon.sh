@@ -90,6 +90,28 @@ test_life_of_a_reader() {
 		"removed $UID4" reader-removed)"
 }
 
+churn() {
+	while sim place card && sleep 0.01 && sim remove card; do
+		sleep 0.02
+	done 2>/dev/null
+}
+
+# Whenever it starts, arrivals and removals take turns, and no event is left out.
+test_starts_in_the_middle_of_events() {
+	reader_start duali
+	sim card card classic-1k $UID4
+	echo 1 >/sys/class/rfid/rfid0/poll_interval_ms
+	spawn churn
+	for round in $(seq 8); do
+		rfid-mon --json --count 3 --timeout 30 >events
+		sed -nE 's/.*"event":"([a-z]*)".*"tag":([0-9]*).*"seq":([0-9]*).*/\1 \2 \3/p' events |
+			awk '($1 == "removed") != (NR % 2 == 0) || (NR == 2 && $2 != tag) ||
+				(NR > 1 && $3 != seq + 1) { exit 1 }
+				{ tag = $2; seq = $3 }
+				END { if (NR != 3) exit 1 }' || same "$(cat events)" 'three in a row'
+	done
+}
+
 start_early() {
 	monitor && wait_for grep -q 'not loaded' said
 }

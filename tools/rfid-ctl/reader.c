@@ -8,8 +8,8 @@
 
 #define CAN_SET		(RFID_CONTROL_SET | RFID_CONTROL_SET_STORED)
 
-/* What a shorthand does when it is given no value */
-enum { SHOWS_VALUE, ACTS };
+/* ISO 14443-3 gives a card a little over 5 ms without a field to reset itself. */
+#define FIELD_RESET_MS	10
 
 /* By bit of &enum rfid_control_flags */
 static const char *const flag_names[] = {
@@ -92,6 +92,7 @@ static void advise(const struct rfid_control_info *info, uint32_t present, uint3
 	const char *text = "the control cannot be used that way; see 'rfid-ctl reader controls'";
 
 	set_advice(EPERM, needs_admin);
+	set_advice(EEXIST, "another reader on the line has that address");
 	set_advice(ERANGE,
 		   "the control does not take that value; see the reader's page in the manual");
 	if (info->flags & (option[OPT_STORE] ? stored : present))
@@ -146,10 +147,8 @@ static int call_control(const struct rfid_control_info *info, const char *hex)
 
 	if (!(info->flags & RFID_CONTROL_CALL))
 		die(STATUS_USAGE, "%s has a value; use 'reader get' or 'reader set'", info->name);
-	if (option[OPT_STORE])
-		call.req.flags = RFID_F_STORE;
 	if (!!option[OPT_KEY_A] + !!option[OPT_KEY_B] + !!option[OPT_KEY] > 1 ||
-	    classic != !!option[OPT_BLOCK] || !option[OPT_KEY] != !option[OPT_AID])
+	    classic != !!option[OPT_BLOCK] || (option[OPT_KEY] && !option[OPT_AID]))
 		die(STATUS_USAGE,
 		    "give either --key-a or --key-b with --block, or --key with --aid");
 	memcpy(call.name, info->name, sizeof(call.name));
@@ -165,8 +164,9 @@ static int call_control(const struct rfid_control_info *info, const char *hex)
 		call.block = arg_number(option[OPT_BLOCK], "--block", 0, UINT8_MAX);
 	} else if (option[OPT_KEY]) {
 		arg_desfire_key(option[OPT_KEY], "--key", false, &call.req.key);
-		call.aid = arg_aid(option[OPT_AID]);
 	}
+	if (option[OPT_AID])
+		call.aid = arg_aid(option[OPT_AID]);
 	if (info->flags & RFID_CONTROL_TAG)
 		call.req.tag = device_tag()->id;
 
@@ -185,12 +185,15 @@ static int run_call(char **arg, unsigned int op)
 	return call_control(&info, arg[1]);
 }
 
-/* "reader NAME [VALUE]" does with the control of that name whatever it is for. */
+/*
+ * "reader NAME [VALUE]" does with the control of that name whatever it is for.
+ * @op is the value to set if none is given; 0 prints the present one instead.
+ */
 static int run_shorthand(char **arg, unsigned int op)
 {
-	bool may_be_get = !arg[0] && op == SHOWS_VALUE;
+	bool may_be_get = !arg[0] && !op;
 	struct rfid_control_info info;
-	char only[16];
+	char usual[16];
 
 	if (may_be_get)
 		set_effect(READS);
@@ -199,18 +202,15 @@ static int run_shorthand(char **arg, unsigned int op)
 		return call_control(&info, arg[0]);
 	if (arg[0] || may_be_get)
 		return use_control(&info, arg[0]);
-
-	/* An action needs no value: it is "on", or the nearest that the control takes. */
-	snprintf(only, sizeof(only), "%u", info.min ?: !!info.max);
-	return use_control(&info, only);
+	snprintf(usual, sizeof(usual), "%u", op);
+	return use_control(&info, usual);
 }
 
-#define WITH_CALL	(WITH(KEY_A) | WITH(KEY_B) | WITH(BLOCK) | WITH(KEY) | WITH(AID) | \
-			 WITH(STORE))
+#define WITH_CALL	(WITH(KEY_A) | WITH(KEY_B) | WITH(BLOCK) | WITH(KEY) | WITH(AID))
 #define SETTING(name, value, summary) \
-	{ "reader " name, value, summary, run_shorthand, SHOWS_VALUE, CHANGES, WITH(STORE) }
+	{ "reader " name, value, summary, run_shorthand, 0, CHANGES, WITH(STORE) }
 #define ACTION(name, value, summary) \
-	{ "reader " name, value, summary, run_shorthand, ACTS, CHANGES, 0 }
+	{ "reader " name, value, summary, run_shorthand, 1, CHANGES, 0 }
 
 const struct command reader_commands[] = {
 	{ "reader store-key", "SLOT KEY",
@@ -225,8 +225,9 @@ const struct command reader_commands[] = {
 	ACTION("raw", "HEX", "send a command in the reader's own dialect, and print the reply"),
 	ACTION("halt", "", "halt the tag"),
 	ACTION("reset", "", "reset the reader"),
-	ACTION("field-reset", "[VALUE]", "turn the field off and on again"),
-	ACTION("beep", "[VALUE]", "sound the buzzer"),
+	{ "reader field-reset", "[MS]", "turn the field off and on again",
+	  run_shorthand, FIELD_RESET_MS, CHANGES, 0 },
+	ACTION("beep", "[COUNT]", "sound the buzzer"),
 	ACTION("sleep", "[on|off]", "put the reader to sleep, or wake it"),
 	SETTING("led-red", "[on|off]", "switch the red LED"),
 	SETTING("led-green", "[on|off]", "switch the green LED"),

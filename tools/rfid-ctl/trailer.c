@@ -157,12 +157,9 @@ static int run_trailer(char **arg, unsigned int op)
 static int run_format(char **arg, unsigned int op)
 {
 	struct rfid_trailer trailer = { .access.user = FACTORY_USER_BYTE };
-	const uint8_t *conditions = trailer.access.conditions;
 	int error;
 
 	arg_trailer(arg, &trailer);
-	if (conditions[0] != conditions[1] || conditions[0] != conditions[2])
-		die(STATUS_USAGE, "formatting needs the same condition for the three data groups");
 	error = classic_request(RFID_IOC_FORMAT, &trailer.req, ANY_SECTOR);
 	return conclude_at(error, &trailer.req.result, "stopped at sector %u",
 			   trailer.req.result.done);

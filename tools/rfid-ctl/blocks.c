@@ -123,9 +123,12 @@ static int run_write(char **arg, unsigned int op)
 	if (len % size || len / size > MFC_BLOCKS_MAX)
 		die(STATUS_USAGE, "HEX has %zu bytes; this tag takes whole blocks of %zu, up to %d",
 		    len, size, MFC_BLOCKS_MAX);
-	set_advice(EPERM, tag_is_classic(device_tag()) ?
-		   "block 0 and sector trailers are guarded; --skip-trailers steps over a trailer, and 'rfid-ctl trailer' writes one" :
-		   "the UID cannot be written, and lock, OTP, counter and configuration pages need --irreversible");
+	if (tag_is_classic(device_tag()))
+		set_advice(EPERM,
+			   "block 0 and sector trailers are guarded; --skip-trailers steps over a trailer, and 'rfid-ctl trailer' writes one");
+	else
+		set_advice(EPERM,
+			   "the UID cannot be written, and lock, OTP, counter and configuration pages need --irreversible");
 	error = blocks_transfer(RFID_IOC_WRITE_BLOCKS, first, len / size, buffer, &result);
 	emit_number("block", first);
 	return conclude_blocks(error, &result, first, len / size);

@@ -31,7 +31,7 @@ static struct failure failures[] = {
 	FAILURE(EBADMSG, FAILED, "the reader's reply was garbled; check the cable"),
 	FAILURE(ENODEV, FAILED, "the reader is gone; plug it in and attach it again"),
 	FAILURE(ENETDOWN, FAILED,
-		"the reader is asleep, emulating a tag, or has its field off; see 'rfid-ctl reader controls'"),
+		"the reader is asleep, emulating, or has its field off; see 'reader controls'"),
 	FAILURE(ENOKEY, FAILED,
 		"no such key in the keyring; add a logon key named " RFID_KEYRING_PREFIX "NAME"),
 	FAILURE(EILSEQ, FAILED, "not a value block; 'rfid-ctl value set' makes it one"),

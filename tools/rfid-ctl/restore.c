@@ -143,8 +143,7 @@ static int stop(int error, const char *work, unsigned int block)
 {
 	progress_end();
 	result.done = written;
-	emit_number("block",
-			    block);
+	emit_number("block", block);
 	return conclude_at(error, &result,
 			   "stopped while %s block %u in sector %u, with %u written; the same command will finish the job",
 			   work, block, mfc_sector_of(block), written);

@@ -761,7 +761,12 @@ struct rfid_step {
  * The steps run in order, and are then committed together; if one fails, all
  * are aborted. A standard file has no shadow copy, so a write to one must be
  * the only change, and cannot be held (EINVAL); when it stops half way,
- * &rfid_step.done says where. ERANGE means beyond a file's size or limits.
+ * &rfid_step.done says where. ERANGE means beyond a file's size or limits, and
+ * EINVAL also a step that is not for that type of file.
+ *
+ * Where the application hides a file's settings from the key, the driver cannot
+ * tell a standard file from a backup file. It takes the caller's word, and any
+ * abort after such a write, also one that was asked for, says RFID_UNKNOWN.
  *
  * What RFID_F_HOLD leaves open is committed by the next transaction without
  * that flag, even one that only reads. Until then, any other request that needs

@@ -30,10 +30,12 @@ enum rfid_finding {
  *	cannot have allowed the change; or why it cannot be read. @acked says
  *	that the reader reported success.
  * @verify: inspect even after a success that came with a checksum
+ * @renames: the card has another UID once it has taken the change
  */
 struct rfid_change {
 	int (*inspect)(struct rfid_job *job, const struct rfid_change *change, bool acked);
 	bool verify;
+	bool renames;
 };
 
 int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err);

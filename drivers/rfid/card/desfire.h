@@ -125,6 +125,13 @@ static inline bool desfire_step_has_amount(const struct rfid_step *step)
 	return step->op >= RFID_STEP_CREDIT && step->op <= RFID_STEP_LIMITED_CREDIT;
 }
 
+static inline bool desfire_step_fits(const struct rfid_step *step, enum rfid_file_type type)
+{
+	if (step->op <= RFID_STEP_WRITE)
+		return type <= RFID_FILE_BACKUP;
+	return step->op < RFID_STEP_READ_RECORDS ? type == RFID_FILE_VALUE : type > RFID_FILE_VALUE;
+}
+
 static inline bool desfire_step_changes(const struct rfid_step *step)
 {
 	return !desfire_step_reads(step) && step->op != RFID_STEP_GET_VALUE;

@@ -85,8 +85,8 @@ static int rfid_file_read_records(struct rfid_job *job, const struct rfid_app *a
 	ret = rfid_file_settings(job, app, step->file, &file);
 	if (ret)
 		return ret;
-	if (file.type < RFID_FILE_LINEAR || !file.size)
-		return -EINVAL;
+	if (!file.size)
+		return -EBADMSG;
 	if (step->offset > file.records || step->count > file.records - step->offset)
 		return -ERANGE;
 	if (file.size > max)

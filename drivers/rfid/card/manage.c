@@ -316,6 +316,7 @@ static int rfid_manage_change(struct rfid_job *job, const struct rfid_app *app)
 
 	err = rfid_tag_op(job, job->dev->dialect->desfire->manage, app, req, job->data);
 	req->value = value;
+	manage.change.renames = req->op == RFID_DESFIRE_CONFIGURE && value & RFID_CONFIG_RANDOM_UID;
 	rfid_session_forget(job->dev);
 	err = rfid_app_settle(job, &manage.change, min(err, 0));
 

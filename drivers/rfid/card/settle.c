@@ -34,7 +34,7 @@ int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err)
 		return err == -EKEYREJECTED ? rfid_job_select(job) ?: err : err;
 	}
 
-	if (!err && rfid_job_confirm(job) == -ESTALE)
+	if (!err && !change->renames && rfid_job_confirm(job) == -ESTALE)
 		return -ESTALE;
 	found = trusted && !change->verify ? RFID_FOUND_NEW : change->inspect(job, change, !err);
 

@@ -75,14 +75,17 @@ static int rfid_run_survey(struct rfid_run *run)
 static int rfid_run_vet(struct rfid_run *run, const struct rfid_step *step)
 {
 	const struct rfid_file_facts *facts = rfid_facts(run, step);
-	bool data = facts->type <= RFID_FILE_BACKUP, records = facts->type >= RFID_FILE_LINEAR;
-	int ret = rfid_file_mode(facts, run->app.key, step->op, step->comm);
+	int ret;
 
-	if (ret < 0 || !facts->known)
-		return min(ret, 0);
+	if (!facts->known)
+		return 0;
+	if (!desfire_step_fits(step, facts->type))
+		return -EINVAL;
+	ret = rfid_file_mode(facts, run->app.key, step->op, step->comm);
+	if (ret < 0)
+		return ret;
 
-	if (((data && step->op <= RFID_STEP_WRITE) ||
-	     (records && step->op == RFID_STEP_WRITE_RECORD)) &&
+	if ((step->op == RFID_STEP_READ || desfire_step_writes(step)) &&
 	    step->offset + step->len > facts->size)
 		return -ERANGE;
 	if (step->op == RFID_STEP_WRITE && facts->type == RFID_FILE_STANDARD &&

@@ -36,6 +36,7 @@ enum acg_flag {
  * @station: the ID to address it by
  * @st: the selected tag is an SR176 or an SRIX4K
  * @file: the DESFire file that it has selected, plus 1; 0 for none
+ * @file_type: of that file
  * @air_speed: the option of "h" for ISO 14443-4 cards, or 0 to stay at 106 kbit/s
  * @slow_field: a field reset may have been set to take more than a few tens of ms
  * @led: the last letter of the last LED command
@@ -46,6 +47,7 @@ struct acg {
 	u8 station;
 	bool st;
 	u8 file;
+	u8 file_type;
 	u8 air_speed;
 	bool slow_field;
 	char led;

@@ -173,6 +173,7 @@ static int acg_select_file(struct rfid_reader *reader, u8 file)
 		return desfire_status(reader, acg->frame.data[0]) ?: -EBADMSG;
 
 	acg->file = file + 1;
+	acg->file_type = acg->frame.data[0];
 	return 0;
 }
 
@@ -225,6 +226,9 @@ static int acg_desfire_step(struct rfid_reader *reader, const struct rfid_app *a
 	ret = acg_select_file(reader, step->file);
 	if (ret)
 		return ret;
+	/* The same two commands serve data and records, and do what the file's type says. */
+	if (!desfire_step_fits(step, acg->file_type))
+		return -EINVAL;
 
 	/* No file number; a length has one byte, and a write has none. */
 	len = desfire_pack_step(f.params, step, DESFIRE_NATIVE) - 1;

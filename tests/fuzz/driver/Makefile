@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The driver's dialects and card rules, from their own sources, under libFuzzer.
+
+O := ../../../build/fuzz/driver
+DRIVER := ../../../drivers/rfid
+CC := clang
+FLAGS := $(subst -isystem,-I,$(shell cat compile_flags.txt)) -g -O1 -Werror \
+	-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+
+THEIRS := $(wildcard $(DRIVER)/dialect/*.c $(DRIVER)/dialect/*/*.c) \
+	$(DRIVER)/card/classic.c $(DRIVER)/card/desfire.c
+OBJECTS := $(THEIRS:$(DRIVER)/%.c=$(O)/rfid/%.o) $(patsubst %.c,$(O)/%.o,$(wildcard *.c))
+EMPTY := $(addprefix $(O)/empty/,$(sort $(shell sed -n 's/^.include <\(.*\)>/\1/p' $(THEIRS) \
+	$(DRIVER)/compat.h $(DRIVER)/dialect/*.h $(DRIVER)/dialect/*/*.h)))
+
+$(O)/fuzz: $(OBJECTS)
+	$(CC) $(FLAGS) -o $@ $^
+
+$(EMPTY):
+	@mkdir -p $(@D)
+	@touch $@
+
+define compile
+@mkdir -p $(@D)
+$(CC) $(FLAGS) -MMD -MP -c -o $@ $<
+endef
+
+$(O)/rfid/%.o: $(DRIVER)/%.c compile_flags.txt | $(EMPTY)
+	$(compile)
+
+$(O)/%.o: %.c compile_flags.txt | $(EMPTY)
+	$(compile)
+
+-include $(OBJECTS:.o=.d)

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The decoders of what cards hold and say. */
+#include <stdlib.h>
+
+#include "card/classic.h"
+#include "card/desfire.h"
+#include "fuzz.h"
+
+/* Whatever decodes must encode to the same bytes, and not survive a flipped bit. */
+static void fuzz_access(struct input *in)
+{
+	struct rfid_access access = {}, again;
+	unsigned int block = take(in, 1), bit = take(in, 1) % (8 * sizeof(access.bits));
+
+	take_bytes(in, access.bits, sizeof(access.bits));
+	if (classic_access_decode(&access))
+		return;
+	again = access;
+	memset(again.bits, 0, sizeof(again.bits));
+	REQUIRE(!classic_access_encode(&again) && !memcmp(&again, &access, sizeof(access)));
+	again.bits[bit / 8] ^= BIT(bit % 8);
+	REQUIRE(classic_access_decode(&again));
+
+	/* A key B that can be read opens nothing. */
+	for (int right = CLASSIC_READ; right <= CLASSIC_READ_KEY_B; right++)
+		if (classic_allows(&access, block, right, RFID_KEY_B))
+			REQUIRE(!classic_shows_key_b(&access));
+}
+
+static void fuzz_value(struct input *in)
+{
+	u8 block[CLASSIC_BLOCK_SIZE], again[CLASSIC_BLOCK_SIZE];
+	unsigned int bit = take(in, 1) % (8 * sizeof(block));
+	s32 value = take(in, sizeof(value)), decoded;
+
+	classic_value_encode(block, value, take(in, 1));
+	REQUIRE(!classic_value_decode(block, &decoded) && decoded == value);
+	block[bit / 8] ^= BIT(bit % 8);
+	REQUIRE(classic_value_decode(block, &decoded));
+
+	take_bytes(in, block, sizeof(block));
+	if (classic_value_decode(block, &decoded))
+		return;
+	classic_value_encode(again, decoded, block[3 * sizeof(value)]);
+	REQUIRE(!memcmp(again, block, sizeof(block)));
+}
+
+static void fuzz_geometry(unsigned int block)
+{
+	unsigned int sector = classic_sector(block);
+
+	REQUIRE(sector < CLASSIC_SECTORS_MAX);
+	REQUIRE(classic_first_block(sector) <= block && block <= classic_trailer_of(block));
+	REQUIRE(classic_is_trailer(block) == (classic_group(block) == CLASSIC_TRAILER_GROUP));
+	if (classic_is_data(block))
+		REQUIRE(classic_linear_block(classic_linear_index(block)) == block);
+}
+
+static void fuzz_desfire(struct input *in)
+{
+	static const u8 zeros[RFID_DESFIRE_ANSWER_MAX];
+	enum desfire_order order = take(in, 1) % 2;
+	struct rfid_desfire req = { .op = 1 + take(in, 1) % RFID_DESFIRE_SET_FILE_SETTINGS };
+	struct rfid_step step = { .op = 1 + take(in, 1) % RFID_STEP_CLEAR_RECORDS };
+	u8 *answer, *data;
+
+	step.len = 1 + take(in, 1);
+	step.value = take(in, 1);
+	answer = exact_copy(in->at, in->left);
+
+	data = exact_copy(zeros, sizeof(zeros));
+	REQUIRE(desfire_unpack(&req, data, answer, in->left, order) <= (int)sizeof(zeros));
+	REQUIRE(req.file.type <= RFID_FILE_CYCLIC && req.file.size <= DESFIRE_SIZE_MAX);
+	free(data);
+
+	data = exact_copy(zeros, step.len);
+	REQUIRE(desfire_unpack_step(&step, data, answer, in->left, order) <= (int)step.len);
+	free(data);
+	free(answer);
+}
+
+void fuzz_cards(struct input *in)
+{
+	fuzz_geometry(take(in, 1));
+	fuzz_access(in);
+	fuzz_value(in);
+	fuzz_desfire(in);
+}

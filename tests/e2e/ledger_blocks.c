@@ -281,8 +281,7 @@ static const struct family srix = {
 const struct operation block_operations[] = {
 	{ ROW("read", classic, stage_read, run_read) },
 	{ ROW("write", classic, stage_write, run_write) },
-	{ ROW("linear write", classic, stage_linear, run_linear),
-	  .abilities = RFID_CAN_LINEAR, .bytewise = true },
+	{ ROW("linear write", classic, stage_linear, run_linear), .bytewise = true },
 	{ ROW("get value", classic, stage_read, run_get), .redundant = true },
 	{ ROW("set value", classic, stage_set, run_set) },
 	{ ROW("credit", classic, stage_credit, run_credit) },

@@ -71,6 +71,11 @@ test:
 	@tests/deps.sh test
 	@tests/run.sh $(if $(KERNEL),--kernel $(KERNEL)) $(if $(JOBS),--jobs $(JOBS)) "$$RFID_TESTS"
 
+bench: export RFID_TESTS := $(value T)
+bench:
+	@tests/deps.sh demo
+	@tests/bench/run.sh "$$RFID_TESTS"
+
 lint:
 	@tests/deps.sh test
 	@tests/lint.sh
@@ -89,9 +94,10 @@ help:
 	@echo 'make shell      get a prompt in that guest'
 	@echo 'make test       run all linters and tests [JOBS=]'
 	@echo 'make test T=RE  run the tests whose names match [KERNEL=debug|stock]'
+	@echo 'make bench      measure the driver against the limits of the line [T=RE]'
 	@echo 'make lint       run only the linters'
 	@echo 'make clean      remove build/; the guest kernels stay in ~/.cache/rfid'
 	@echo
-	@echo 'demo, shell, test and lint install the Debian packages that they lack.'
+	@echo 'demo, shell, test, bench and lint install the Debian packages that they lack.'
 
-.PHONY: all kdir module tools install uninstall demo shell test lint clean help
+.PHONY: all kdir module tools install uninstall demo shell test bench lint clean help

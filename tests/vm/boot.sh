@@ -9,6 +9,7 @@
 #   --interactive    give the command this terminal, and no time limit
 #   --kunit          let the module run its KUnit suites when it is loaded
 #   --log FILE       keep the kernel's log there
+#   --no-kvm         emulate even where KVM could be used
 #   --timeout S      give up after S seconds (default 800)
 #   --virtual-time   see accelerator()
 set -euo pipefail
@@ -25,6 +26,7 @@ COMPLAINTS+='|suspected memory leaks|leak detector disabled'
 programs=()
 interactive=false
 virtual_time=false
+kvm=true
 kunit=0
 log=$work/log
 limit=800
@@ -41,7 +43,7 @@ slot=2
 # the guest is idle: a timeout costs nothing, and a busy host cannot cause one.
 # It has one CPU then, and the wires, which run in the host's time, are no use.
 accelerator() {
-	if [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
+	if $kvm && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
 		qemu+=(-accel kvm -accel tcg -smp 2)
 	elif $virtual_time; then
 		qemu+=(-accel tcg -smp 1 -icount "shift=1,sleep=off")
@@ -178,6 +180,7 @@ while [[ ${1:-} == --* ]]; do
 	--interactive) interactive=true ;;
 	--kunit) kunit=1 ;;
 	--log) log=$2 && shift ;;
+	--no-kvm) kvm=false ;;
 	--timeout) limit=$2 && shift ;;
 	--virtual-time) virtual_time=true ;;
 	*) set -- && break ;;

@@ -1,0 +1,408 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <stdarg.h>
+
+#include "client.h"
+
+#define FRAME_MAX	1024
+#define KEY_A_BYTES	0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5
+#define ZERO_KEY	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
+
+#define BYTE(n, i)	((uint8_t)((n) >> 8 * (i)))
+#define LE16(n)		BYTE(n, 0), BYTE(n, 1)
+#define LE24(n)		LE16(n), BYTE(n, 2)
+#define LE32(n)		LE24(n), BYTE(n, 3)
+#define BE16(n)		BYTE(n, 1), BYTE(n, 0)
+#define BE32(n)		BYTE(n, 3), BYTE(n, 2), BE16(n)
+/* A list of bytes, as a pointer and a length */
+#define BYTES(...)	(const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ })
+
+static uint8_t xor_of(const uint8_t *data, size_t len)
+{
+	uint8_t sum = 0;
+
+	while (len--)
+		sum ^= *data++;
+	return sum;
+}
+
+static uint16_t crc16(uint16_t polynomial, const void *data, size_t len)
+{
+	const uint8_t *bytes = data;
+	uint16_t crc = 0xffff;
+
+	while (len--) {
+		crc ^= *bytes++;
+		for (int bit = 0; bit < 8; bit++)
+			crc = crc >> 1 ^ (crc & 1 ? polynomial : 0);
+	}
+	return crc;
+}
+
+enum {
+	UFR_LINEAR_READ = 0x14, UFR_BLOCK_READ = 0x16, UFR_DECREMENT = 0x22, UFR_CARD_ID = 0x2c,
+	UFR_READ_FILE = 0x83,
+	UFR_PROVIDED_KEY_A = 0x60, UFR_ACK = 0xac, UFR_RSP = 0xde,
+	UFR_PACKET = 7, UFR_CHECKSUM_BIAS = 7,
+	/* What every firmware transfers */
+	UFR_LINEAR_BLOCKS = 11,
+};
+
+static void ufr_send(uint8_t code, uint8_t parameter, const uint8_t *ext, size_t len)
+{
+	uint8_t frame[FRAME_MAX] = { 0x55, code, 0xaa, len ? len + 1 : 0, parameter };
+
+	frame[UFR_PACKET - 1] = xor_of(frame, UFR_PACKET - 1) + UFR_CHECKSUM_BIAS;
+	plain_send(frame, UFR_PACKET);
+	if (!len)
+		return;
+	plain_receive(frame, UFR_PACKET);
+	CHECK_EQ(frame[0], UFR_ACK);
+	memcpy(frame, ext, len);
+	frame[len] = xor_of(ext, len) + UFR_CHECKSUM_BIAS;
+	plain_send(frame, len + 1);
+}
+
+static const uint8_t *ufr_response(void)
+{
+	static uint8_t frame[FRAME_MAX];
+
+	plain_receive(frame, UFR_PACKET);
+	CHECK_EQ(frame[0], UFR_RSP);
+	plain_receive(frame + UFR_PACKET, frame[3]);
+	return frame + UFR_PACKET;
+}
+
+static void ufr_search(void)
+{
+	ufr_send(UFR_CARD_ID, 0, NULL, 0);
+	ufr_response();
+}
+
+/* Linear addresses leave out block 0 and the trailers. More than one block means all. */
+static void ufr_read(unsigned int first, unsigned int count, uint8_t *data)
+{
+	unsigned int places[256], total = 0;
+
+	for (unsigned int i = 0; i < count; i++) {
+		if (count > 1 && i && !is_trailer(i)) {
+			places[total++] = i;
+			continue;
+		}
+		ufr_send(UFR_BLOCK_READ, UFR_PROVIDED_KEY_A, BYTES(LE32(first + i), KEY_A_BYTES));
+		memcpy(data + (size_t)i * BLOCK, ufr_response(), BLOCK);
+	}
+	for (unsigned int done = 0; done < total;) {
+		unsigned int part = total - done < UFR_LINEAR_BLOCKS ? total - done :
+								      UFR_LINEAR_BLOCKS;
+
+		ufr_send(UFR_LINEAR_READ, UFR_PROVIDED_KEY_A,
+			 BYTES(LE16(done * BLOCK), LE16(part * BLOCK), KEY_A_BYTES));
+		for (const uint8_t *next = ufr_response(); part--; next += BLOCK)
+			memcpy(data + (size_t)places[done++] * BLOCK, next, BLOCK);
+	}
+}
+
+static void ufr_debit(unsigned int block, uint32_t amount)
+{
+	ufr_send(UFR_DECREMENT, UFR_PROVIDED_KEY_A, BYTES(LE32(block), KEY_A_BYTES, LE32(amount)));
+	ufr_response();
+}
+
+static void ufr_read_file(unsigned int offset, unsigned int len, uint8_t *data)
+{
+	uint8_t chunk[2];
+
+	ufr_send(UFR_READ_FILE, 0,
+		 BYTES(0, 0, ZERO_KEY, LE24(AID), 0, DATA_FILE, 1, LE16(offset), LE16(len), 0));
+	for (unsigned int done = 0; done < len; done += chunk[1]) {
+		plain_receive(chunk, sizeof(chunk));
+		CHECK(!chunk[0] && chunk[1] <= len - done);
+		plain_receive(data + done, chunk[1]);
+	}
+	ufr_response();
+}
+
+#define METRATEC_POLYNOMIAL	0x8408
+
+/* Returns the reply's lines, each with its CRC. */
+static PRINTF(1, 2) char *metratec(const char *format, ...)
+{
+	static char frame[FRAME_MAX];
+	va_list args;
+	int len;
+
+	va_start(args, format);
+	len = vsprintf(frame, format, args);
+	va_end(args);
+	frame[len++] = ' ';
+	len += sprintf(frame + len, "%04X\r", crc16(METRATEC_POLYNOMIAL, frame, len));
+	plain_send(frame, len);
+	plain_receive_until(frame, sizeof(frame), '\n');
+	return frame;
+}
+
+static void metratec_search(void)
+{
+	CHECK(strstr(metratec("INV"), UID4));
+}
+
+static void metratec_select(void)
+{
+	metratec("SEL MTS " UID4);
+}
+
+static void metratec_authenticate(unsigned int block)
+{
+	CHECK(strstr(metratec("AUT DRT " KEY_A " A %u", block), "OK!"));
+}
+
+static void metratec_read(unsigned int block, unsigned int count, uint8_t *data)
+{
+	char *lines = count > 1 ? metratec("RDT CNT %u %u", block, count) : metratec("RDT %u", block);
+
+	for (; count--; data += BLOCK) {
+		CHECK_EQ(unhex(data, BLOCK, strsep(&lines, " ")), BLOCK);
+		strsep(&lines, "\r");
+	}
+}
+
+static void metratec_debit(unsigned int block, uint32_t amount)
+{
+	metratec("VAL DEC %u %u %u", amount, block, block);
+}
+
+enum {
+	GNET_GET_REGISTER = 0x09, GNET_ANTICOLLISION = 0x21, GNET_SELECT = 0x22, GNET_READ = 0x24,
+	GNET_VALUE = 0x26, GNET_AUTHENTICATE = 0x2e, GNET_REQUEST_ALL = 0x2f,
+	GNET_ACTIVATE = 0x40, GNET_RATS = 0x41, GNET_AUTHENTICATE_APP = 0x43,
+	GNET_SELECT_APP = 0x4a, GNET_READ_DATA = 0x55, GNET_DEBIT = 0x59, GNET_COMMIT = 0x5e,
+	GNET_ACK = 0x06, GNET_KEY_A = 0x60, GNET_AES = 0x80, GNET_SUBTRACT = 0xc0,
+	GNET_HEAD = 4, GNET_BUFFER = 0x1000, GNET_POLYNOMIAL = 0xa001,
+};
+
+static const uint8_t *gnetplus(uint8_t function, const uint8_t *data, size_t len)
+{
+	uint8_t frame[FRAME_MAX] = { 0x01, 0, function, len };
+	static uint8_t reply[FRAME_MAX];
+	uint16_t crc;
+
+	if (len)
+		memcpy(frame + GNET_HEAD, data, len);
+	crc = crc16(GNET_POLYNOMIAL, frame + 1, GNET_HEAD - 1 + len);
+	memcpy(frame + GNET_HEAD + len, (const uint8_t[]){ BE16(crc) }, sizeof(crc));
+	plain_send(frame, GNET_HEAD + len + sizeof(crc));
+	plain_receive(reply, GNET_HEAD);
+	plain_receive(reply + GNET_HEAD, reply[3] + sizeof(crc));
+	CHECK_EQ(reply[2], GNET_ACK);
+	return reply + GNET_HEAD;
+}
+
+/* Commands number a block within its sector. */
+static unsigned int sector_of(unsigned int block, unsigned int *within)
+{
+	*within = block < 128 ? block % 4 : block % 16;
+	return block < 128 ? block / 4 : 32 + (block - 128) / 16;
+}
+
+static void gnetplus_search(void)
+{
+	gnetplus(GNET_REQUEST_ALL, NULL, 0);
+	gnetplus(GNET_SELECT, gnetplus(GNET_ANTICOLLISION, NULL, 0), 4);
+}
+
+static void gnetplus_authenticate(unsigned int block)
+{
+	gnetplus(GNET_AUTHENTICATE, BYTES(GNET_KEY_A, sector_of(block, &block), KEY_A_BYTES));
+}
+
+static void gnetplus_read(unsigned int block, unsigned int count, uint8_t *data)
+{
+	for (sector_of(block, &block); count--; data += BLOCK, block++)
+		memcpy(data, gnetplus(GNET_READ, BYTES(block)), BLOCK);
+}
+
+static void gnetplus_debit(unsigned int block, uint32_t amount)
+{
+	sector_of(block, &block);
+	gnetplus(GNET_VALUE, BYTES(block, GNET_SUBTRACT, BE32(amount)));
+}
+
+static void gnetplus_find_desfire(void)
+{
+	gnetplus(GNET_ACTIVATE, NULL, 0);
+}
+
+static void gnetplus_open_app(unsigned int file)
+{
+	gnetplus(GNET_RATS, NULL, 0);
+	gnetplus(GNET_SELECT_APP, BYTES(BE32(AID)));
+	gnetplus(GNET_AUTHENTICATE_APP, BYTES(0, GNET_AES, ZERO_KEY));
+}
+
+static void gnetplus_read_file(unsigned int offset, unsigned int len, uint8_t *data)
+{
+	gnetplus(GNET_READ_DATA, BYTES(DATA_FILE, BE32(offset), BE32(len)));
+	memcpy(data, gnetplus(GNET_GET_REGISTER, BYTES(BE16(GNET_BUFFER), len)), len);
+}
+
+static void gnetplus_debit_purse(uint32_t amount)
+{
+	gnetplus(GNET_DEBIT, BYTES(PURSE_FILE, BE32(amount)));
+	gnetplus(GNET_COMMIT, NULL, 0);
+}
+
+enum {
+	DUALI_READ = 0x27, DUALI_DECREMENT = 0x2c, DUALI_AUTHENTICATE = 0x30, DUALI_DESFIRE = 0x3a,
+	DUALI_FIND_CARD = 0x4c,
+	DUALI_TRANSPARENT = 0x02, DUALI_AES = 0x05, DUALI_CIPHER = 0x01, DUALI_JOIN = 0x08,
+	DUALI_HEAD = 4,
+	CARD_SELECT_APP = 0x5a, CARD_READ_DATA = 0xbd, CARD_COMMIT = 0xc7, CARD_DEBIT = 0xdc,
+};
+
+static const uint8_t *duali(uint8_t command, const uint8_t *data, size_t len)
+{
+	uint8_t frame[FRAME_MAX] = { 0x02, BE16(len + 1), command };
+	static uint8_t reply[FRAME_MAX];
+
+	memcpy(frame + DUALI_HEAD, data, len);
+	frame[DUALI_HEAD + len] = xor_of(frame + 1, DUALI_HEAD - 1 + len);
+	plain_send(frame, DUALI_HEAD + len + 1);
+	plain_receive(reply, DUALI_HEAD);
+	len = reply[1] << 8 | reply[2];
+	CHECK(len <= sizeof(reply) - DUALI_HEAD && !reply[3]);
+	plain_receive(reply + DUALI_HEAD, len);
+	return reply + DUALI_HEAD;
+}
+
+static void duali_search(void)
+{
+	duali(DUALI_FIND_CARD, BYTES(0, 0, 1, 'A'));
+}
+
+static void duali_authenticate(unsigned int block)
+{
+	duali(DUALI_AUTHENTICATE, BYTES(0, KEY_A_BYTES, block));
+}
+
+static void duali_read(unsigned int block, unsigned int count, uint8_t *data)
+{
+	for (; count--; data += BLOCK, block++)
+		memcpy(data, duali(DUALI_READ, BYTES(block)), BLOCK);
+}
+
+static void duali_debit(unsigned int block, uint32_t amount)
+{
+	duali(DUALI_DECREMENT, BYTES(block, LE32(amount), block));
+}
+
+/* A card's own command, of which the first @clear bytes are never enciphered */
+#define DUALI_PASS(flags, clear, ...) \
+	duali(DUALI_DESFIRE, BYTES(DUALI_TRANSPARENT, flags, clear, __VA_ARGS__))
+
+static void duali_open_app(unsigned int file)
+{
+	duali_search();
+	DUALI_PASS(0, 4, CARD_SELECT_APP, LE24(AID));
+	duali(DUALI_DESFIRE, BYTES(DUALI_AES, 0, ZERO_KEY));
+}
+
+static void duali_read_file(unsigned int offset, unsigned int len, uint8_t *data)
+{
+	memcpy(data, DUALI_PASS(DUALI_JOIN, 8, CARD_READ_DATA, DATA_FILE, LE24(offset), LE24(len)) + 1,
+	       len);
+}
+
+static void duali_debit_purse(uint32_t amount)
+{
+	DUALI_PASS(0, 2, CARD_DEBIT, PURSE_FILE, LE32(amount));
+	DUALI_PASS(DUALI_CIPHER, 1, CARD_COMMIT);
+}
+
+static PRINTF(1, 2) const char *acg(const char *format, ...)
+{
+	static char frame[FRAME_MAX];
+	va_list args;
+
+	va_start(args, format);
+	plain_send(frame, vsprintf(frame, format, args));
+	va_end(args);
+	plain_receive_until(frame, sizeof(frame), '\n');
+	frame[strcspn(frame, "\r")] = '\0';
+	return frame;
+}
+
+static void acg_search(void)
+{
+	CHECK(strlen(acg("s")) > strlen(UID4));
+}
+
+/* A login names a sector as if all had four blocks. */
+static void acg_authenticate(unsigned int block)
+{
+	CHECK_STR(acg("l%02XAA" KEY_A, block < 128 ? block / 4 : block / 16 * 4), "L");
+}
+
+static void acg_read(unsigned int block, unsigned int count, uint8_t *data)
+{
+	for (; count--; data += BLOCK)
+		CHECK_EQ(unhex(data, BLOCK, acg("rb%02X", block++)), BLOCK);
+}
+
+static void acg_debit(unsigned int block, uint32_t amount)
+{
+	acg("-%02X%08X", block, amount);
+}
+
+/* After the "f" come a length and a command. */
+static void acg_open_app(unsigned int file)
+{
+	CHECK_STR(acg("f0408%02X%02X%02X", LE24(AID)), "00");
+	CHECK_STR(acg("f120000%032d", 0), "L");
+	acg("f020D%02X", file);
+}
+
+static void acg_read_file(unsigned int offset, unsigned int len, uint8_t *data)
+{
+	CHECK_EQ(unhex(data, len, acg("f0515%02X%02X%02X%02X", LE24(offset), len) + 2), len);
+}
+
+static void acg_debit_purse(uint32_t amount)
+{
+	acg("f0519%02X%02X%02X%02X", LE32(amount));
+	acg("f011C");
+}
+
+/* In the order of dialects[] */
+static const struct client clients[DIALECTS] = {
+	{
+		.search = ufr_search, .read = ufr_read, .debit = ufr_debit,
+		.read_file = ufr_read_file, .largest_read = UINT16_MAX,
+	}, {
+		.search = metratec_search, .select = metratec_select,
+		.authenticate = metratec_authenticate,
+		.read = metratec_read, .debit = metratec_debit,
+	}, {
+		.search = gnetplus_search, .authenticate = gnetplus_authenticate,
+		.read = gnetplus_read, .debit = gnetplus_debit,
+		.find_desfire = gnetplus_find_desfire, .open_app = gnetplus_open_app,
+		.read_file = gnetplus_read_file, .debit_purse = gnetplus_debit_purse,
+		.largest_read = 128,
+	}, {
+		.search = duali_search, .authenticate = duali_authenticate,
+		.read = duali_read, .debit = duali_debit,
+		.open_app = duali_open_app,
+		.read_file = duali_read_file, .debit_purse = duali_debit_purse,
+		.largest_read = 250,
+	}, {
+		.search = acg_search, .authenticate = acg_authenticate,
+		.read = acg_read, .debit = acg_debit,
+		.find_desfire = acg_search, .open_app = acg_open_app,
+		.read_file = acg_read_file, .debit_purse = acg_debit_purse,
+		.largest_read = 232,
+	},
+};
+
+const struct client *client(void)
+{
+	return &clients[dialect - dialects];
+}

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <glob.h>
+#include <regex.h>
+#include <stdlib.h>
+
+#include "kernel.h"
+
+#define EVENTS		"/sys/kernel/debug/tracing/events"
+
+/* A file of any length; the caller frees it. */
+static char *whole_file(const char *path)
+{
+	FILE *in = fopen(path, "re");
+	char *content = NULL;
+	size_t size = 0;
+
+	if (!in || getdelim(&content, &size, '\0', in) < 0)
+		FAIL("%s: %m", path);
+	fclose(in);
+	return content;
+}
+
+static int64_t number_after(const char *content, const char *label)
+{
+	const char *at = strstr(content, label);
+
+	CHECK(at);
+	return strtoll(at + strcspn(at, "0123456789"), NULL, 10);
+}
+
+/* /proc/stat only samples, a tick at a time; the tick's own account is exact. */
+int64_t cpu_spent(struct sim *const *sims, unsigned int count)
+{
+	char *all = whole_file("/proc/timer_list");
+	int64_t spent = number_after(all, "now at") - number_after(all, ".idle_sleeptime");
+
+	free(all);
+	for (unsigned int i = 0; i < count; i++)
+		spent -= strtoll(file_get(text("/proc/%d/schedstat", sims[i]->pid)), NULL, 10);
+	return spent;
+}
+
+long slab_bytes(void)
+{
+	long total = 0, objects, size;
+	glob_t caches;
+	char *table;
+
+	CHECK_OK(file_put("/proc/sys/vm/drop_caches", "2"));
+	/* Objects that wait for an RCU grace period, or in a CPU's own slab, count as live. */
+	sleep_ns(SEC);
+	CHECK_OK(glob("/sys/kernel/slab/*/shrink", 0, NULL, &caches));
+	for (size_t i = 0; i < caches.gl_pathc; i++)
+		file_put(caches.gl_pathv[i], "1");
+	globfree(&caches);
+
+	table = whole_file("/proc/slabinfo");
+	for (char *line = strtok(table, "\n"); line; line = strtok(NULL, "\n"))
+		if (sscanf(line, "%*s %ld %*d %ld", &objects, &size) == 2)
+			total += objects * size;
+	free(table);
+	return total;
+}
+
+long thread_count(void)
+{
+	return number_after(file_get("/proc/loadavg"), "/");
+}
+
+static void trigger(const char *event, const char *command)
+{
+	int fd = SYS(open(text(EVENTS "/%s/trigger", event), O_WRONLY | O_APPEND | O_CLOEXEC));
+
+	SYS(write(fd, command, strlen(command)));
+	close(fd);
+}
+
+void histogram_start(const char *event, const char *key)
+{
+	trigger(event, text("hist:keys=%s", key));
+}
+
+void histogram_stop(const char *event, const char *key)
+{
+	trigger(event, text("!hist:keys=%s", key));
+}
+
+/* An entry is "{ KEY } hitcount: N", where a stack trace is a key of many lines. */
+long histogram_hits(const char *event, const char *pattern)
+{
+	char *table = whole_file(text(EVENTS "/%s/hist", event));
+	regex_t wanted;
+	long hits = 0;
+
+	CHECK_EQ(number_after(table, "Dropped:"), 0);
+	CHECK_OK(regcomp(&wanted, pattern, REG_EXTENDED | REG_NOSUB));
+	for (char *entry = strtok(table, "{"); entry; entry = strtok(NULL, "{"))
+		if (!regexec(&wanted, entry, 0, NULL, 0))
+			hits += number_after(entry, "hitcount:");
+	regfree(&wanted);
+	free(table);
+	return hits;
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the guest's kernel spends. The guest has one CPU, and nothing else runs in it. */
+#ifndef BENCH_KERNEL_H
+#define BENCH_KERNEL_H
+
+#include "measure.h"
+
+/*
+ * A running total of the time that the CPU was not idle, interrupts included,
+ * less what these simulators took.
+ */
+int64_t cpu_spent(struct sim *const *sims, unsigned int count);
+/* Bytes in all live slab objects, once the caches of files have been dropped. */
+long slab_bytes(void);
+long thread_count(void);
+
+/* Count a trace event, such as "kmem/kmalloc", by one of its fields. */
+void histogram_start(const char *event, const char *key);
+/* The hits of the entries that match an extended regular expression. */
+long histogram_hits(const char *event, const char *pattern);
+void histogram_stop(const char *event, const char *key);
+
+#endif

@@ -156,6 +156,7 @@ TEST(desfire_free_access, DESFIRE_READERS)
 TEST(desfire_unlisted_files, PURSE_READERS)
 {
 	struct reader *r = reader_with_desfire("");
+	struct rfid_transaction undo = { .aid = AID };
 	uint8_t data[FILE_SIZE], back[FILE_SIZE];
 	struct rfid_step step;
 
@@ -200,6 +201,14 @@ TEST(desfire_unlisted_files, PURSE_READERS)
 	CHECK_EQ(TRANSACT(r, write_data(STANDARD_FILE, 0, "x", 1), debit(1000)), -ERANGE);
 	CHECK(!strncmp(peek_file(r, STANDARD_FILE), "78", 2));
 	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+
+	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
+	r->req.flags = RFID_F_HOLD;
+	CHECK_OK(TRANSACT(r, write_data(STANDARD_FILE, 0, "y", 1)));
+	undo.req = r->req;
+	undo.req.flags = RFID_F_ABORT;
+	CHECK_OK(call(r->fd, RFID_IOC_TRANSACT, &undo));
+	CHECK_EQ(undo.req.result.outcome, RFID_UNKNOWN);
 }
 
 TEST(desfire_idle_claim, DESFIRE_READERS)

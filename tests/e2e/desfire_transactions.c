@@ -3,15 +3,10 @@
 #include <signal.h>
 #include <sys/wait.h>
 
-#include "harness/desfire.h"
+#include "harness/controls.h"
 
 #define FIRST	"11111111"
 #define SECOND	"22222222"
-
-static const char *as_hex(const char *record)
-{
-	return hex(record, strlen(record));
-}
 
 static int32_t refundable(struct reader *r)
 {
@@ -57,7 +52,6 @@ TEST(desfire_values, PURSE_READERS)
 	CHECK_REFUSED(r, TRANSACT(r, debit(1)), -EACCES, CARD_NEEDS_KEY);
 }
 
-/* Read records of a file of @size bytes each, and compare them with @want. */
 static void check_records(struct reader *r, unsigned int file, uint32_t skip, uint32_t count,
 			  const void *want, size_t len)
 {
@@ -160,9 +154,10 @@ TEST(desfire_all_or_nothing, PURSE_READERS)
 	CHECK_STR(digest(r), before);
 
 	/* A step must not act on a file of another type, as ACG's one write command would. */
-	CHECK(TRANSACT(r, append(STANDARD_FILE, FIRST)));
-	CHECK(TRANSACT(r, append(BACKUP_FILE, FIRST)));
-	CHECK(TRANSACT(r, write_data(LINEAR_FILE, 0, FIRST, RECORD_SIZE)));
+	CHECK_EQ(TRANSACT(r, append(STANDARD_FILE, FIRST)), -EINVAL);
+	CHECK_EQ(TRANSACT(r, append(BACKUP_FILE, FIRST)), -EINVAL);
+	CHECK_EQ(TRANSACT(r, write_data(LINEAR_FILE, 0, FIRST, RECORD_SIZE)), -EINVAL);
+	CHECK_EQ(TRANSACT(r, clear_records(PURSE_FILE)), -EINVAL);
 	CHECK_STR(digest(r), before);
 
 	/* Nothing of the above is committed with this. */
@@ -174,8 +169,8 @@ TEST(desfire_all_or_nothing, PURSE_READERS)
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 1);
 	CHECK_EQ(steps[3].value, PURSE_VALUE);
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 30 + RFID_STEPS_MAX - 4);
-	CHECK_STR(peek_file(r, LINEAR_FILE), as_hex(FIRST));
-	CHECK(!strncmp(peek_file(r, BACKUP_FILE), as_hex(SECOND), 2 * strlen(SECOND)));
+	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
+	CHECK(!strncmp(peek_file(r, BACKUP_FILE), hex_of(SECOND), 2 * strlen(SECOND)));
 }
 
 static int with_flags(struct reader *r, unsigned int flags, struct rfid_step *step)
@@ -227,7 +222,7 @@ TEST(desfire_hold, PURSE_READERS)
 	r->req.key = usual_key(0, 0);
 	CHECK_OK(commit(r));
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 30);
-	CHECK_STR(peek_file(r, LINEAR_FILE), as_hex(FIRST));
+	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
 	CHECK_EQ(commit(r), -ECANCELED);
 
 	/* A transaction that only reads commits too. */
@@ -249,7 +244,7 @@ TEST(desfire_hold, PURSE_READERS)
 	sim_do(r->sim, "place card");
 	CHECK(TRANSACT(r, append(LINEAR_FILE, SECOND)));
 	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
-	CHECK_STR(peek_file(r, LINEAR_FILE), as_hex(FIRST));
+	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 50);
 }
 

@@ -104,7 +104,8 @@ TEST(desfire_key_types, DESFIRE_READERS)
 		CHECK_HEX(data, sizeof(data), peek_file(r, 0));
 		CHECK_MEM(back, data, sizeof(data));
 		if (dialect_is(PURSE_READERS)) {
-			CHECK_OK(create_file(r, PURSE_FILE, file_of(RFID_FILE_VALUE, RFID_COMM_FULL)));
+			CHECK_OK(create_file(r, PURSE_FILE,
+					     file_of(RFID_FILE_VALUE, RFID_COMM_FULL)));
 			CHECK_OK(TRANSACT(r, debit(1)));
 			CHECK_EQ(peek_purse(r), PURSE_VALUE - 1);
 		}

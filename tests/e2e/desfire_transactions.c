@@ -79,8 +79,9 @@ TEST(desfire_records, PURSE_READERS)
 	for (unsigned int i = 0; i < MAX_RECORDS; i++)
 		CHECK_OK(TRANSACT(r, append(LINEAR_FILE, log[i]), append(CYCLIC_FILE, log[i])));
 	CHECK_REFUSED(r, TRANSACT(r, append(LINEAR_FILE, log[0])), -ERANGE, CARD_BOUNDARY);
-	CHECK_STR(peek_file(r, CYCLIC_FILE), text("%s %s %s", hex(log[1], RECORD_SIZE),
-						  hex(log[2], RECORD_SIZE), hex(log[3], RECORD_SIZE)));
+	CHECK_STR(peek_file(r, CYCLIC_FILE),
+		  text("%s %s %s", hex(log[1], RECORD_SIZE), hex(log[2], RECORD_SIZE),
+		       hex(log[3], RECORD_SIZE)));
 	CHECK_OK(desfire(r, &ask));
 	CHECK_EQ(ask.file.records, MAX_RECORDS - 1);
 

@@ -60,14 +60,14 @@ TEST(key_slots, EACH)
 TEST(automatic_keys, UFR | GNETPLUS)
 {
 	/* The slots of keys A and B of sector 3, in each mode */
-	static const unsigned int ufr[][2] = { { 3, 19 }, { 6, 7 } }, gnetplus[][2] = { { 3, 3 } };
+	static const unsigned int ufr[][2] = { { 3, 19 }, { 6, 7 } }, gnetplus[] = { 3, 3 };
+	unsigned int modes = dialect_is(UFR) ? ARRAY_SIZE(ufr) : 1, mode;
 	struct reader *r = reader_with_card("");
-	unsigned int mode;
 
-	CHECK_EQ(r->info.auto_modes, dialect_is(UFR) ? ARRAY_SIZE(ufr) : ARRAY_SIZE(gnetplus));
+	CHECK_EQ(r->info.auto_modes, modes);
 	poke_trailer(r, "card", 3, "0003");
-	for (mode = 1; mode <= r->info.auto_modes; mode++) {
-		const unsigned int *slots = (dialect_is(UFR) ? ufr : gnetplus)[mode - 1];
+	for (mode = 1; mode <= modes; mode++) {
+		const unsigned int *slots = dialect_is(UFR) ? ufr[mode - 1] : gnetplus;
 
 		for (unsigned int b = 0; b < 2; b++) {
 			const struct rfid_key key = key_in(RFID_KEY_AUTO, RFID_KEY_A + b, mode);
@@ -84,7 +84,9 @@ TEST(automatic_keys, UFR | GNETPLUS)
 static int move_area(struct reader *r, unsigned long request, enum rfid_area_id id,
 		     uint32_t offset, const void *data, size_t len)
 {
-	struct rfid_area area = { .data = (uintptr_t)data, .len = len, .area = id, .offset = offset };
+	struct rfid_area area = {
+		.data = (uintptr_t)data, .len = len, .area = id, .offset = offset
+	};
 	int ret = reader_request(r, request, &area);
 
 	if (!ret) {
@@ -131,7 +133,8 @@ TEST(user_eeprom, EACH)
 		return;
 
 	CHECK_OK(write_area(r, RFID_AREA_EEPROM, size - 16, data, 16));
-	memcpy(data + 5, "?NF", 3);
+	/* Bytes that ACG's letters for failure look like */
+	unhex(data + 5, 3, hex_of("?NF"));
 	CHECK_OK(write_area(r, RFID_AREA_EEPROM, size - 16 + 5, data + 5, 3));
 	CHECK_SETTING(r, text("eeprom %u 16", base + size - 16), hex(data, 16));
 	r->req.flags = 0;
@@ -192,8 +195,8 @@ TEST(linear_area, EACH)
 	fill(data, sizeof(data), 1);
 	CHECK_OK(write_area(r, RFID_AREA_LINEAR, 20, data, 50));
 	memcpy(image + 20, data, 50);
-	CHECK_OK(write_area(r, RFID_AREA_LINEAR, 33, "ab", 2));
-	memcpy(image + 33, "ab", 2);
+	CHECK_OK(write_area(r, RFID_AREA_LINEAR, 33, data + 60, 2));
+	memcpy(image + 33, data + 60, 2);
 	CHECK_OK(write_area(r, RFID_AREA_LINEAR, LINEAR_1K - 1, "z", 1));
 	image[LINEAR_1K - 1] = 'z';
 	CHECK_OK(read_area(r, RFID_AREA_LINEAR, 3, back, 90));

@@ -41,7 +41,9 @@ TEST(locked_keys, UFR)
 
 TEST(direct_commands, METRATEC)
 {
-	const struct rfid_call keyed = { .req.key = inline_key(RFID_KEY_A, DEFAULT_KEY), .block = 5 };
+	const struct rfid_call keyed = {
+		.req.key = inline_key(RFID_KEY_A, DEFAULT_KEY), .block = 5
+	};
 	struct reader *r = reader_with_card("");
 	uint8_t data[BLOCK];
 
@@ -101,6 +103,16 @@ TEST(activation, GNETPLUS)
 	CHECK_OK(DESFIRE(r, GET_KEY_SETTINGS));
 	take_away(r, "card");
 	CHECK_EQ(control_call(r, "activate", "", NULL), -ENOMEDIUM);
+}
+
+/* Firmware without DESFire has no "activate", and gives a long UID in two parts. */
+TEST(long_uid_without_activation, GNETPLUS)
+{
+	struct reader *r = reader_start("--set desfire=off");
+
+	CHECK_HEX(place_new(r, "card", "classic-1k", UID7).uid, 7, UID7);
+	CHECK(received(r, "2C"));
+	check_works(r, "card");
 }
 
 TEST(native_desfire_commands, DUALI)

@@ -25,7 +25,8 @@ const char *hex_of(const char *string);
 
 int store_key(struct reader *r, unsigned int slot, struct rfid_key key);
 
+/* What the simulator's "get" shows. */
 #define CHECK_SETTING(r, name, want) \
-	check_str(HERE, name, sim_do((r)->sim, "get %s", name), want)
+	check_str(HERE, "the setting", sim_do((r)->sim, "get %s", name), want)
 
 #endif

@@ -5,6 +5,7 @@
 #
 #   kernel.sh stock    Debian's own kernel, unpacked but not installed
 #   kernel.sh debug    Linux 6.12 with debug.config, built once
+#   kernel.sh arm64    see tests/arm/kernel.sh; armhf likewise
 #   kernel.sh source   the 6.12 source tree (checkpatch, kernel-doc)
 #
 # A kernel's directory holds "image", "build" (the KDIR) and, for the stock
@@ -116,9 +117,10 @@ mkdir -p "$cache"
 case ${1:-} in
 stock) stock_kernel ;;
 debug) debug_kernel ;;
+arm64 | armhf) "$here/../arm/kernel.sh" "$1" ;;
 source) source_tree ;;
 *)
-	say "usage: $0 stock|debug|source"
+	say "usage: $0 stock|debug|arm64|armhf|source"
 	exit 2
 	;;
 esac

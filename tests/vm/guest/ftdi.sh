@@ -1,8 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# ftdi plug|unplug: connect or pull the USB adapter /dev/rig/ftdi, and wait
-# until the kernel has noticed. Its far end is /dev/rig/ftdi.far.
+# ftdi plug [PROPERTIES]|unplug: connect or pull the USB adapter /dev/rig/ftdi, and wait
+# until the kernel has noticed. Its far end is /dev/rig/ftdi.far. The properties are QEMU's.
 
 # shellcheck source=tests/vm/guest/lib.sh
 . /tests/vm/guest/lib.sh
@@ -22,7 +22,7 @@ monitor() {
 
 case $1 in
 plug)
-	plugged || monitor device_add usb-serial,id=ftdi,chardev=ftdi,always-plugged=on
+	plugged || monitor device_add "usb-serial,id=ftdi,chardev=ftdi,always-plugged=on${2:+,$2}"
 	wait_for plugged
 	;;
 unplug)

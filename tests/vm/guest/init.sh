@@ -1,32 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# The guest's first process: load the module, run /etc/command on the second
-# UART, unload the module, and look for leaks. The first UART is the kernel's.
-
-# Link /dev/rig/NAME to each tty, and /dev/rig/NAME.serdev to each serdev device.
-name_uarts() {
-	mkdir /dev/rig
-	while read -r name slot; do
-		pci=/sys/bus/pci/devices/0000:00:$slot.0
-		# Since Linux 6.5 there are two more levels below the PCI device.
-		for port in "$pci" "$pci"/0000*/0000*; do
-			for node in "$port"/tty/ttyS* "$port"/serial*/serial*; do
-				case $node in
-				*'*'*) ;;
-				*/tty/*) ln -s "/dev/${node##*/}" "/dev/rig/$name" ;;
-				*) ln -s "$node" "/dev/rig/$name.serdev" ;;
-				esac
-			done
-		done
-	done </etc/uarts
-
-	# The monitor stalls unless somebody reads what it says.
-	exec 3<>/dev/rig/monitor.far
-	stty raw -echo <&3
-	cat <&3 >/dev/null &
-	exec 3>&-
-}
+# The guest's first process: load the module, run /etc/command on /etc/console,
+# unload the module, and look for leaks. The kernel has a console of its own.
 
 find_leaks() {
 	leaks=/sys/kernel/debug/kmemleak
@@ -43,7 +19,7 @@ run() {
 	while read -r module; do
 		insmod "$module" || return
 	done </etc/modules
-	[ ! -e /etc/uarts ] || name_uarts
+	[ ! -e /etc/uarts ] || /tests/vm/guest/uarts.sh
 
 	# A serdev node is bound by whoever has started a reader for it.
 	echo 0 >/sys/bus/serial/drivers_autoprobe
@@ -51,7 +27,7 @@ run() {
 	insmod /lib/rfid.ko || return
 
 	cd /tmp || return
-	setsid sh -c 'exec sh /etc/command <>/dev/ttyS1 >&0 2>&0'
+	setsid sh -c 'exec sh /etc/command <>/etc/console >&0 2>&0'
 	status=$?
 
 	# What the command left running would keep the module in use.
@@ -59,7 +35,7 @@ run() {
 	tries=0
 	while [ -d /sys/module/rfid ] && ! rmmod rfid 2>/dev/null; do
 		if [ $((tries += 1)) -gt 100 ]; then
-			echo "The module cannot be unloaded." >/dev/ttyS1
+			echo "The module cannot be unloaded." >/etc/console
 			return 1
 		fi
 		sleep 0.1

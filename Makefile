@@ -1,10 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
-PREFIX ?= /usr/local
-BINDIR ?= $(PREFIX)/bin
-INCLUDEDIR ?= $(PREFIX)/include
-MANDIR ?= $(PREFIX)/share/man
-
 # A container, or a machine that awaits a reboot, lacks the running kernel's headers.
 RUNNING_KDIR := /lib/modules/$(shell uname -r)/build
 NEWEST_KDIR = $(shell printf '%s\n' $(wildcard /lib/modules/*/build/Makefile) | \
@@ -20,12 +15,7 @@ TARGET := $(if $(CROSS_COMPILE),-$(notdir $(CROSS_COMPILE:-=)))
 MODULE_DIR = build/module-$(RELEASE)$(TARGET)
 TOOLS_DIR := build/tools$(TARGET)
 
-PROGRAMS := $(patsubst tools/%/tool.mk,%,$(wildcard tools/*/tool.mk))
-HEADERS := $(wildcard uapi/linux/*.h)
-MAN_PAGES := $(wildcard Documentation/man/*.[1-8])
-man_path = $(DESTDIR)$(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 MODULE_PATH = $(DESTDIR)/lib/modules/$(RELEASE)/updates/rfid.ko
-DEPMOD = $(if $(DESTDIR),,depmod $(RELEASE))
 
 MAKEFLAGS += --no-print-directory
 
@@ -46,19 +36,21 @@ module: kdir
 tools:
 	@$(MAKE) -C tools O=$(abspath $(TOOLS_DIR))
 
+include tools/packaging/install.mk
+
+# The module comes first, because the tools' service may start at once.
 install: all
 	install -D -m 644 $(MODULE_DIR)/drivers/rfid/rfid.ko "$(MODULE_PATH)"
-	install -D -m 755 -t "$(DESTDIR)$(BINDIR)" $(addprefix $(TOOLS_DIR)/,$(PROGRAMS))
-	install -D -m 644 -t "$(DESTDIR)$(INCLUDEDIR)/linux" $(HEADERS)
-	$(foreach page,$(MAN_PAGES),install -D -m 644 $(page) "$(call man_path,$(page))" &&) true
-	$(DEPMOD)
+	$(call unless_staged,depmod $(RELEASE))
+	@$(MAKE) install-tools
 
-uninstall: kdir
+uninstall: kdir uninstall-tools
 	rm -f "$(MODULE_PATH)"
-	rm -f $(foreach program,$(PROGRAMS),"$(DESTDIR)$(BINDIR)/$(program)")
-	rm -f $(foreach header,$(HEADERS:uapi/%=%),"$(DESTDIR)$(INCLUDEDIR)/$(header)")
-	rm -f $(foreach page,$(MAN_PAGES),"$(call man_path,$(page))")
-	$(DEPMOD)
+	$(call unless_staged,depmod $(RELEASE))
+
+deb:
+	@tests/deps.sh deb
+	@tools/packaging/deb.sh
 
 demo shell:
 	@tests/deps.sh demo
@@ -76,6 +68,15 @@ bench:
 	@tests/deps.sh demo
 	@tests/bench/run.sh "$$RFID_TESTS"
 
+test-install test-arm test-intree:
+	@tests/deps.sh $@
+	@tests/$(@:test-%=%)/run.sh
+
+htmldocs:
+	@tests/deps.sh htmldocs
+	@tests/htmldocs.sh
+	@echo "The manual is build/html/index.html"
+
 lint:
 	@tests/deps.sh test
 	@tests/lint.sh
@@ -84,20 +85,26 @@ clean:
 	rm -rf build
 
 help:
-	@echo 'make            build the module and the tools [KDIR= ARCH= CROSS_COMPILE=]'
-	@echo '                CONFIG_RFID_UFR=n and its like leave a dialect out'
-	@echo 'make module     build only the module'
-	@echo 'make tools      build only the tools'
-	@echo 'make install    install module, tools, headers, man pages [DESTDIR= PREFIX= KDIR=]'
-	@echo 'make uninstall  remove them again'
-	@echo 'make demo       show five simulated readers in a QEMU guest'
-	@echo 'make shell      get a prompt in that guest'
-	@echo 'make test       run all linters and tests [JOBS=]'
-	@echo 'make test T=RE  run the tests whose names match [KERNEL=debug|stock]'
-	@echo 'make bench      measure the driver against the limits of the line [T=RE]'
-	@echo 'make lint       run only the linters'
-	@echo 'make clean      remove build/; the guest kernels stay in ~/.cache/rfid'
+	@echo 'make               build the module and the tools [KDIR= ARCH= CROSS_COMPILE=]'
+	@echo '                   CONFIG_RFID_UFR=n and its like leave a dialect out'
+	@echo 'make module        build only the module'
+	@echo 'make tools         build only the tools'
+	@echo 'make install       install them, with udev rules and service [DESTDIR= PREFIX= KDIR=]'
+	@echo 'make uninstall     remove them again'
+	@echo 'make deb           build the Debian packages rfid-dkms and rfid-tools'
+	@echo 'make htmldocs      build the manual'
+	@echo 'make demo          show five simulated readers in a QEMU guest'
+	@echo 'make shell         get a prompt in that guest'
+	@echo 'make test          run the linters and tests [JOBS=]'
+	@echo 'make test T=RE     run the tests whose names match [KERNEL=debug|stock]'
+	@echo 'make test-install  try the packages in a Debian guest with systemd'
+	@echo 'make test-arm      cross-build, and test in arm64 and armhf guests'
+	@echo 'make test-intree   build the driver inside a kernel tree'
+	@echo 'make bench         measure the driver against the limits of the line [T=RE]'
+	@echo 'make lint          run only the linters'
+	@echo 'make clean         remove build/; the guest kernels stay in ~/.cache/rfid'
 	@echo
-	@echo 'demo, shell, test, bench and lint install the Debian packages that they lack.'
+	@echo 'Those from deb to lint install the Debian packages that they lack.'
 
-.PHONY: all kdir module tools install uninstall demo shell test bench lint clean help
+.PHONY: all kdir module tools install uninstall deb demo shell test \
+	test-install test-arm test-intree bench htmldocs lint clean help

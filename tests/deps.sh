@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# deps.sh demo|test: install the Debian packages that the demo or the tests lack.
+# deps.sh TARGET: install the Debian packages that this target of make lacks.
 set -euo pipefail
 
 demo=(
@@ -11,16 +11,28 @@ demo=(
 	qemu-system-x86 busybox-static cpio acpica-tools
 )
 debug_kernel=(linux-source-6.12 xz-utils flex bison bc libelf-dev libssl-dev)
-linters=(perl python3 python3-ply python3-git git sparse clang-tidy shellcheck)
+linters=(perl python3 python3-ply python3-git git sparse clang-tidy shellcheck flake8 mypy)
 fuzzers=(clang libclang-rt-dev)
 # Unlike gcc-multilib, this does not conflict with the ARM cross compilers.
 compat=(gcc-i686-linux-gnu libc6-dev-i386-cross)
+interfaces=(dt-schema device-tree-compiler python3-yaml python3-jsonschema keyutils
+	bash-completion)
+manual=(python3-sphinx linux-source-6.12 xz-utils perl)
+deb=(build-essential pkg-config libnl-genl-3-dev libjson-c-dev nettle-dev debhelper dh-dkms)
+arm=(qemu-system-arm device-tree-compiler gcc-{aarch64-linux-gnu,arm-linux-gnueabihf}
+	libc6-dev-{arm64,armhf}-cross)
 
 case ${1:-} in
 demo) wanted=("${demo[@]}") ;;
-test) wanted=("${demo[@]}" "${debug_kernel[@]}" "${linters[@]}" "${fuzzers[@]}" "${compat[@]}") ;;
+test) wanted=("${demo[@]}" "${debug_kernel[@]}" "${linters[@]}" "${fuzzers[@]}" "${compat[@]}"
+	"${interfaces[@]}" "${manual[@]}") ;;
+htmldocs) wanted=("${manual[@]}") ;;
+deb) wanted=("${deb[@]}") ;;
+test-install) wanted=("${demo[@]}" "${deb[@]}" git mmdebstrap e2fsprogs) ;;
+test-arm) wanted=("${demo[@]}" "${arm[@]}") ;;
+test-intree) wanted=(gcc make libc6-dev binutils util-linux "${debug_kernel[@]}") ;;
 *)
-	echo "usage: $0 demo|test" >&2
+	echo "usage: $0 demo|test|htmldocs|deb|test-install|test-arm|test-intree" >&2
 	exit 2
 	;;
 esac

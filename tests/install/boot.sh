@@ -1,0 +1,39 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# boot.sh install|configure|reboot: boot the system in build/install/disk, and
+# run that script of guest/ in it. run.sh prepares the disk and the packages.
+set -euo pipefail
+
+# shellcheck source=tests/vm/qemu.sh
+. "$(dirname "$0")/../vm/qemu.sh"
+
+stage=$1
+out=$top/build/install
+kernel=stock
+dir=$("$top/tests/vm/kernel.sh" $kernel)
+log=$out/$stage.kernel
+limit=7200
+megabytes=2048
+lines=uart
+boot+=(systemd.wants=rig.service systemd.mask=getty.target systemd.default_timeout_start_sec=900)
+# These let QEMU keep the code that it has translated for the compiler.
+boot+=(mitigations=off norandmaps)
+devices=(-drive "file=$out/disk,format=raw,if=none,id=disk,cache=unsafe"
+	-device "virtio-blk-pci,drive=disk,addr=1e")
+if [ "$stage" = reboot ]; then
+	lines='uart metratec'
+	devices+=(-device "usb-serial,id=ftdi,chardev=ftdi,always-plugged=on,serial=A50285BI")
+fi
+
+mkdir -p "$root"/{bin,dev,etc,lib,mnt,packages,tests/{cli,install,vm}}
+add_programs "$(command -v busybox)"
+ln -s busybox "$root/bin/sh"
+add_modules virtio_pci virtio_blk crc32c_generic ext4
+cp -r "$top/tests/vm/guest" "$root/tests/vm"
+cp "$top"/tests/install/guest/* "$root/tests/install"
+cp "$top/tests/cli/lib.sh" "$root/tests/cli"
+cp "$out"/clone/build/deb/rfid-{dkms,tools}_*.deb "$root/packages"
+ln -s tests/install/init.sh "$root/init"
+echo "/tests/vm/guest/uarts.sh && /tests/install/$stage.sh" >"$root/etc/command"
+run_guest

@@ -7,7 +7,7 @@
 set -uo pipefail
 
 cd "$(dirname "$0")/.." || exit
-linters=(clang-tidy checkpatch sparse-stock sparse-debug kernel-doc shellcheck spdx)
+linters=(clang-tidy checkpatch sparse-stock sparse-debug kernel-doc shellcheck spdx docs python)
 KERNEL_CODE='^(drivers|include|uapi|tests/kunit)/'
 
 case ${1:-} in
@@ -83,7 +83,16 @@ lint_kernel-doc() {
 }
 
 lint_shellcheck() {
-	matching '\.sh$|^\.ci/run$' | xargs -r shellcheck --external-sources --format gcc
+	matching '\.(sh|sh\.in|postinst|prerm)$|^\.ci/run$' | xargs -r shellcheck --external-sources --format gcc
+}
+
+lint_docs() {
+	[ -z "$(matching '^Documentation/|\.h$')" ] || tests/htmldocs.sh
+}
+
+lint_python() {
+	matching '\.py$' | xargs -r flake8 --max-line-length 100 &&
+		matching '\.py$' | xargs -r mypy --strict --no-error-summary --cache-dir build/mypy
 }
 
 lint_spdx() {

@@ -91,7 +91,10 @@ host_jobs() {
 
 	host_job host/sim tests/sim/run.sh "$PWD/build/tools/rfid-sim"
 	host_job host/files tests/files/run.sh "$PWD/build/tools"
-	host_job host/install tests/install.sh
+	host_job host/install tests/install/staged.sh
+	host_job abi tests/abi/run.sh
+	host_job devicetree tests/abi/devicetree.sh
+	host_job clients tests/abi/clients.sh
 	for script in tests/fuzz/*/run.sh; do
 		host_job "$(dirname "${script#tests/}")" "$script" $FUZZ_SECONDS
 	done

@@ -1,0 +1,94 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The guest's part of clients.sh.
+
+# shellcheck source=tests/cli/lib.sh
+. /tests/cli/lib.sh
+
+# key NAME HEX
+key() {
+	keyctl add -x logon "rfid:$1" "$2" @u >/dev/null
+}
+
+# door_says TEXT BADGE [TRAILER]: to a card with that badge.
+door_says() {
+	sim card card classic-1k $UID4
+	sim poke card 4 "$(printf '%s' "$2" | xxd -p | sed "s/$/$ZEROS/" | cut -c -32)"
+	sim poke card 7 "${3:-$KEYED_TRAILER}"
+	: >said
+	sim place card
+	wait_for test -s said
+	same "$(cat said)" "$1"
+	sim remove card
+	wait_for sh -c '! rfid-ctl tags | grep -q .'
+}
+
+test_door() {
+	reader_start gnetplus
+	key door $KEY_A
+	exits 2 door "$DEV" door
+	spawn door "$DEV" door 1001 1002 >>said
+	wait_for grep -qs ready said
+	door_says open 1002
+	door_says 'closed: Badge not admitted' 100
+	door_says 'closed: Key was rejected by service' 1001 "$BLANK_TRAILER"
+}
+
+# pays STATUS PRICE BALANCE
+pays() {
+	exits "$1" purse "$DEV" purse "$2"
+	sim place card
+	gives "$3" value get 5 --key-a $FACTORY
+}
+
+test_purse() {
+	reader_with acg classic-1k $UID4
+	key purse $FACTORY
+	gives 1000 value set 5 1000 --key-a $FACTORY
+	exits 0 purse "$DEV" purse 250
+	same "$OUT" 'paid; the balance is 750'
+	pays 1 751 750
+	pays 2 -5 750
+	sim fault lost on value
+	pays 0 100 650
+	sim fault deaf on value
+	pays 1 100 650
+	sim fault pull-after on value
+	pays 5 50 600
+}
+
+ynl() {
+	PYTHONHOME=/usr python3 -s /ynl/cli.py --spec /ynl/rfid.yaml --no-schema --output-json "$@"
+}
+
+# Leave out what differs from run to run.
+steady() {
+	sed -E 's/"(time-ns|seq|added-seq|tag)": [1-9][0-9]*/"\1": N/g'
+}
+
+subscribed() {
+	awk '$2 == 16 && $4 != "00000000" { found = 1 } END { exit !found }' /proc/net/netlink
+}
+
+test_ynl() {
+	common='"reader": 0, "seq": N, "time-ns": N'
+	reader="$common"', "dialect": "duali", "model": "", "added-seq": N'
+	tag="$common"', "tag": N, "uid": "ed0ba996", "type": "classic-1k", "atqa": 4, "sak": 8'
+	tag="$tag"', "block-size": 16, "block-count": 64'
+
+	spawn ynl --subscribe events --sleep 8 >heard
+	wait_for subscribed
+	reader_with duali classic-1k $UID4
+	wait_for sh -c 'rfid-ctl tags | grep -q .'
+	same "$(ynl --dump reader-get | steady)" "[{$reader, \"online\": true}]"
+	same "$(ynl --dump tag-get | steady)" "[{$tag}]"
+	kill "$ATTACH_PID"
+
+	wait_for test -s heard
+	same "$(grep -o '"name": "[a-z-]*' heard | cut -d '"' -f 4)" \
+		"$(lines reader-added tag-arrived tag-removed reader-removed)"
+	has "$(steady <heard)" "{\"name\": \"tag-arrived\", \"msg\": {$tag}}"
+}
+
+run_tests | sed 's,ok cli/guest/,ok clients/,'

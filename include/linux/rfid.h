@@ -258,6 +258,7 @@ struct rfid_admin_ops {
  * @max_address: highest address on a shared line; 0 if there are none
  * @max_tags: most tags that @scan reports
  * @rts_resets: RTS may be wired to the reader's reset, in either sense
+ * @anonymous: on a shared line, a reply does not say which reader sent it
  * @stateless: each command finds and authenticates whatever card is there
  * @resets_field: looking for a tag powers it anew, so a random UID changes
  * @sync: reach a reader in any state: asleep, streaming, half way through a
@@ -292,6 +293,7 @@ struct rfid_dialect {
 	u8 max_address;
 	u8 max_tags;
 	bool rts_resets;
+	bool anonymous;
 	bool stateless;
 	bool resets_field;
 

@@ -83,8 +83,7 @@ static ssize_t poll_interval_ms_store(struct device *device, struct device_attri
 
 	if (rfid_parse_number(buf, 0, RFID_POLL_MAX_MS, &ms))
 		return -EINVAL;
-	rfid_poll_set_interval(to_rfid(device), ms);
-	return len;
+	return rfid_poll_set_interval(to_rfid(device), ms) ?: len;
 }
 static DEVICE_ATTR_RW(poll_interval_ms);
 

@@ -88,6 +88,15 @@ static void rfid_control_move(struct rfid_dev *dev, const struct rfid_control_de
 	mutex_unlock(&rfid_event_lock);
 }
 
+/* Set another of the reader's controls to 1 on the way. */
+static void rfid_control_also(struct rfid_job *job, const char *name)
+{
+	const struct rfid_control_def *def = rfid_control_find(job->dev, name);
+
+	if (def->set && !rfid_job_ready(job))
+		rfid_op(job->dev, def->set, def->arg, 1, true);
+}
+
 /* Whatever the reader said, where it now answers shows what it did. */
 static int rfid_control_follow(struct rfid_job *job, const struct rfid_control_def *def, u32 old,
 			       int err)
@@ -97,6 +106,9 @@ static int rfid_control_follow(struct rfid_job *job, const struct rfid_control_d
 
 	rfid_control_move(job->dev, def, req->value);
 	ret = rfid_control_regain(job->dev);
+	/* A reader may keep the rate at which it pushes apart from the line's. */
+	if (!ret && job->dev->poll.push)
+		rfid_control_also(job, "push");
 	if (!ret || rfid_fatal_error(ret))
 		return rfid_admin_outcome(job, ret);
 
@@ -178,6 +190,13 @@ int rfid_control_set(struct rfid_job *job)
 	rfid_control_forget(dev, def);
 	if (err && !rfid_link_error(err))
 		return rfid_admin_outcome(job, err);
+
+	/* A new rate or address may have been stored, to strand us at the next reset. */
+	if (err && moves && def->effects & RFID_EFFECT_RESTARTS)
+		rfid_control_also(job, "reset");
+	/* Let the dialect put right what was left half done, such as a beep. */
+	else if (err && !moves)
+		rfid_job_ready(job);
 
 	if (def->effects & RFID_EFFECT_RESTARTS) {
 		dev->poll.field_off = false;

@@ -65,6 +65,7 @@ struct rfid_waiter {
  * @claim_end: in jiffies
  * @expiry: runs at @claim_end
  * @busy: someone has the turn
+ * @polling: it is the poller
  * @closed: the reader is gone
  */
 struct rfid_turn {
@@ -77,6 +78,7 @@ struct rfid_turn {
 	unsigned long claim_end;
 	struct delayed_work expiry;
 	bool busy;
+	bool polling;
 	bool closed;
 };
 
@@ -279,6 +281,7 @@ int rfid_turn_take(struct rfid_client *client, bool nonblock);
 bool rfid_turn_take_for_poll(struct rfid_dev *dev);
 void rfid_turn_give(struct rfid_dev *dev);
 void rfid_turn_close(struct rfid_dev *dev);
+int rfid_turn_await_poll(struct rfid_dev *dev);
 void rfid_turn_schedule_poll(struct rfid_dev *dev, unsigned long delay);
 int rfid_claim(struct rfid_client *client, unsigned int ms, bool nonblock);
 int rfid_release(struct rfid_client *client);
@@ -326,7 +329,7 @@ void rfid_presence_clear(struct rfid_dev *dev, bool random_only);
 void rfid_poll_init(struct rfid_dev *dev);
 void rfid_poll_put_off(struct rfid_dev *dev);
 void rfid_poll_resume(struct rfid_dev *dev);
-void rfid_poll_set_interval(struct rfid_dev *dev, unsigned int ms);
+int rfid_poll_set_interval(struct rfid_dev *dev, unsigned int ms);
 
 /* session.c */
 void rfid_session_forget(struct rfid_dev *dev);

@@ -3,6 +3,7 @@
  * What all requests share: taking the reader, finding and selecting the tag,
  * and deciding whether something that failed may be tried again.
  */
+#include <linux/freezer.h>
 #include <linux/jiffies.h>
 
 #include "core/job.h"
@@ -81,7 +82,8 @@ int rfid_job_run_on_tag(struct rfid_job *job, rfid_job_fn fn)
 /* Was that a failed exchange, and is another worth trying? */
 bool rfid_job_retry_link(struct rfid_job *job, struct rfid_attempt *attempt, int err)
 {
-	return rfid_link_error(err) && rfid_online(job->dev) &&
+	/* Against endless garbage, all the attempts would outlast the freezer's patience. */
+	return rfid_link_error(err) && rfid_online(job->dev) && !freezing(current) &&
 	       ++attempt->link_errors < RFID_LINK_ATTEMPTS;
 }
 

@@ -30,6 +30,8 @@ static void rfid_link_set_online(struct rfid_dev *dev, bool online)
 	rfid_emit(dev, online ? RFID_EVENT_READER_ONLINE : RFID_EVENT_READER_OFFLINE, NULL);
 	mutex_unlock(&rfid_event_lock);
 
+	/* A reader that was added offline has a serial number for udev only now. */
+	kobject_uevent(&dev->device.kobj, KOBJ_CHANGE);
 	dev_info_ratelimited(&dev->device, "%s\n", online ? "online" : "offline: no sound answer");
 }
 
@@ -47,7 +49,7 @@ static void rfid_link_failed(struct rfid_dev *dev, int err)
 	rfid_link_unsync(dev);
 	link->broken = true;
 
-	/* On a shared line, the late reply may reach the next reader's request. */
+	/* On a shared line, the rest of the reply would collide with the next request. */
 	if (!list_is_singular(&dev->reader.port->readers))
 		dev->reader.port->owed = true;
 	if (!rfid_link_error(err))
@@ -113,6 +115,31 @@ int rfid_link_sync(struct rfid_dev *dev)
 	return 0;
 }
 
+/*
+ * Where replies do not name their reader, a neighbour's late one would pass for
+ * ours. So a neighbour that failed is first brought in step, or given up.
+ */
+static int rfid_link_hush_neighbours(struct rfid_dev *dev)
+{
+	struct rfid_dev *other;
+	int err;
+
+	if (!dev->dialect->anonymous)
+		return 0;
+
+	list_for_each_entry(other, &dev->reader.port->readers, node) {
+		while (other != dev && other->link.broken && rfid_online(other)) {
+			err = rfid_link_sync(other);
+			if (err)
+				rfid_link_failed(other, err);
+			if (rfid_fatal_error(err))
+				return err;
+			rfid_poll_resume(other);
+		}
+	}
+	return 0;
+}
+
 int rfid_link_identify(struct rfid_dev *dev)
 {
 	struct rfid_info *info = kmemdup(&dev->info, sizeof(*info), GFP_KERNEL);
@@ -136,6 +163,10 @@ int rfid_link_revive(struct rfid_dev *dev)
 {
 	struct rfid_port *port = dev->reader.port;
 	int err;
+
+	err = rfid_link_hush_neighbours(dev);
+	if (err)
+		return err;
 
 	port->reply_ms = RFID_REVIVE_MS;
 	err = rfid_link_sync(dev);
@@ -182,6 +213,10 @@ int rfid_link_begin(struct rfid_dev *dev)
 		return -ETIMEDOUT;
 	if (dev->poll.asleep)
 		return -ENETDOWN;
+
+	err = rfid_link_hush_neighbours(dev);
+	if (err)
+		return err;
 
 	if (dev->link.synced)
 		err = rfid_link_await_owed(dev);

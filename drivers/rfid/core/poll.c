@@ -146,10 +146,10 @@ void rfid_poll_put_off(struct rfid_dev *dev)
 		poll->last = jiffies;
 }
 
-/* When this returns, no poll at the old pace is under way. */
-void rfid_poll_set_interval(struct rfid_dev *dev, unsigned int ms)
+/* Once this has turned polling off and returned 0, the line is quiet. */
+int rfid_poll_set_interval(struct rfid_dev *dev, unsigned int ms)
 {
 	WRITE_ONCE(dev->poll.interval_ms, ms);
-	flush_work(&dev->poll.work.work);
 	rfid_turn_schedule_poll(dev, 0);
+	return ms ? 0 : rfid_turn_await_poll(dev);
 }

@@ -145,6 +145,7 @@ bool rfid_turn_take_for_poll(struct rfid_dev *dev)
 			list_add_tail(&turn->poller.node, &turn->queue);
 		taken = false;
 	}
+	turn->polling = taken;
 	spin_unlock_bh(&turn->lock);
 	return taken;
 }
@@ -152,9 +153,28 @@ bool rfid_turn_take_for_poll(struct rfid_dev *dev)
 void rfid_turn_give(struct rfid_dev *dev)
 {
 	spin_lock_bh(&dev->turn.lock);
+	if (dev->turn.polling)
+		wake_up_all(&dev->turn.wait);
+	dev->turn.polling = false;
 	dev->turn.busy = false;
 	rfid_turn_pass_on(&dev->turn);
 	spin_unlock_bh(&dev->turn.lock);
+}
+
+static bool rfid_turn_is_polling(struct rfid_turn *turn)
+{
+	bool polling;
+
+	spin_lock_bh(&turn->lock);
+	polling = turn->polling;
+	spin_unlock_bh(&turn->lock);
+	return polling;
+}
+
+/* Wait for the end of a poll that is under way. */
+int rfid_turn_await_poll(struct rfid_dev *dev)
+{
+	return wait_event_interruptible(dev->turn.wait, !rfid_turn_is_polling(&dev->turn));
 }
 
 /* Run the poll work no later than @delay jiffies from now. */

@@ -270,6 +270,7 @@ const struct rfid_dialect rfid_acg_dialect = {
 	.priv_size = sizeof(struct acg),
 	.max_address = ACG_STATION_MAX,
 	.max_tags = 30,
+	.anonymous = true,
 	.resets_field = true,
 	.sync = acg_sync,
 	.setup = acg_setup,

@@ -63,7 +63,11 @@ static int gnetplus_set_output(struct rfid_reader *reader, u32 pin, u32 high, bo
 
 static int gnetplus_set_field(struct rfid_reader *reader, u32 arg, u32 on, bool store)
 {
-	return gnetplus_order_byte(reader, GNETPLUS_FIELD, on);
+	struct gnetplus *gnetplus = reader->priv;
+	int err = gnetplus_order_byte(reader, GNETPLUS_FIELD, on);
+
+	gnetplus->field_on = on && !err;
+	return err;
 }
 
 static int gnetplus_reset_field(struct rfid_reader *reader, u32 arg, u32 ms, bool store)
@@ -146,6 +150,7 @@ static int gnetplus_raw(struct rfid_reader *reader, u32 arg, const struct rfid_b
 	struct gnetplus_frame *frame = &gnetplus->frame;
 	int ret;
 
+	gnetplus->field_on = false;
 	ret = gnetplus_command(reader, bytes->in[0], bytes->in + 1, bytes->in_len - 1);
 	if (ret < 0 && !reader->code[0])
 		return ret;

@@ -37,6 +37,7 @@ enum gnetplus_command {
  * @buffer: the address of its file buffer
  * @awake: a card may be past the idle state, where it ignores the first request
  * @iso_dep: a card may be in ISO 14443-4, where it ignores them all
+ * @field_on: the field is known to be on
  * @event: an event frame came before the last reply
  */
 struct gnetplus {
@@ -46,6 +47,7 @@ struct gnetplus {
 	u16 buffer;
 	bool awake;
 	bool iso_dep;
+	bool field_on;
 	bool event;
 };
 
@@ -53,6 +55,7 @@ struct gnetplus_frame *gnetplus_begin(struct rfid_reader *reader, u8 function);
 int gnetplus_submit(struct rfid_reader *reader);
 int gnetplus_reply(struct rfid_reader *reader);
 int gnetplus_command(struct rfid_reader *reader, u8 function, const void *data, size_t len);
+int gnetplus_optional(struct rfid_reader *reader, int ret);
 int gnetplus_order(struct rfid_reader *reader, u8 function, const void *data, size_t len);
 int gnetplus_query(struct rfid_reader *reader, u8 function, const void *data, size_t len,
 		   void *answer, size_t answer_len);

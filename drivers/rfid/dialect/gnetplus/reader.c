@@ -173,7 +173,7 @@ static int gnetplus_sync(struct rfid_reader *reader)
 }
 
 /* Forgive a model that lacks a command. */
-static int gnetplus_optional(struct rfid_reader *reader, int ret)
+int gnetplus_optional(struct rfid_reader *reader, int ret)
 {
 	struct gnetplus *gnetplus = reader->priv;
 
@@ -196,7 +196,6 @@ static int gnetplus_identify(struct rfid_reader *reader, struct rfid_info *info)
 {
 	struct gnetplus *gnetplus = reader->priv;
 	const u8 *text = gnetplus->frame.data, *space;
-	const u8 on = 1;
 	u8 answer[4];
 	int ret;
 
@@ -232,8 +231,8 @@ static int gnetplus_identify(struct rfid_reader *reader, struct rfid_info *info)
 				   RFID_CAN_DESFIRE_DIRECTORY | RFID_CAN_DESFIRE_TRANSACTIONS |
 				   RFID_CAN_DESFIRE_UID | RFID_CAN_DESFIRE_FREE;
 
-	return gnetplus_optional(reader, ret) ?:
-	       gnetplus_optional(reader, gnetplus_order(reader, GNETPLUS_FIELD, &on, 1));
+	gnetplus->field_on = false;
+	return gnetplus_optional(reader, ret);
 }
 
 /* Ask each address in turn. A reply that is late still says whose it is. */

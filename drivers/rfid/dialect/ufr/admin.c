@@ -36,6 +36,9 @@ enum ufr_admin_command {
 #define UFR_PUSH_PREFIX		0xcc
 #define UFR_PUSH_SUFFIX		0xee
 
+/* Not every USB adapter can say when its last byte has left. */
+#define UFR_DEPART_MS		20
+
 #define UFR_AUTO_SLEEP_OFF	0xff
 #define UFR_RAW_HEAD		3
 #define UFR_RAW_MS		15000
@@ -118,8 +121,9 @@ static int ufr_set_baud(struct rfid_reader *reader, u32 arg, u32 baud, bool stor
 	int err;
 
 	put_unaligned_le32(baud, ufr_put(&req, sizeof(baud)));
-	err = ufr_submit(reader, &req, &frame) ?: rfid_set_baud(reader, baud) ?:
-	      ufr_await(reader, UFR_RSP, req.code, &frame);
+	err = ufr_submit(reader, &req, &frame) ?:
+	      rfid_pause(reader, UFR_DEPART_MS + rfid_wire_ms(reader, req.len + 1)) ?:
+	      rfid_set_baud(reader, baud) ?: ufr_await(reader, UFR_RSP, req.code, &frame);
 	if (err)
 		rfid_set_baud(reader, old);
 	return err;

@@ -23,8 +23,8 @@ enum ufr_command {
 
 #define UFR_USER_DATA_SIZE	16
 
-/* With its length and its TLV, this fits the 192 bytes that old firmware transfers. */
-#define UFR_NDEF_MAX		186
+/* With its TLV, this fills the 144 bytes of an NTAG203. */
+#define UFR_NDEF_MAX		141
 
 /**
  * struct ufr_request - a command

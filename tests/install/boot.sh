@@ -16,7 +16,8 @@ log=$out/$stage.kernel
 limit=7200
 megabytes=2048
 lines=uart
-boot+=(systemd.wants=rig.service systemd.mask=getty.target systemd.default_timeout_start_sec=900)
+boot+=(systemd.wants=rig.service systemd.mask=getty.target systemd.default_timeout_start_sec=900
+	systemd.show_status=0)
 # These let QEMU keep the code that it has translated for the compiler.
 boot+=(mitigations=off norandmaps)
 devices=(-drive "file=$out/disk,format=raw,if=none,id=disk,cache=unsafe"

@@ -15,7 +15,7 @@ linters=(perl python3 python3-ply python3-git git sparse clang-tidy shellcheck f
 fuzzers=(clang libclang-rt-dev)
 # Unlike gcc-multilib, this does not conflict with the ARM cross compilers.
 compat=(gcc-i686-linux-gnu libc6-dev-i386-cross)
-interfaces=(dt-schema device-tree-compiler python3-yaml python3-jsonschema keyutils
+interfaces=(g++ dt-schema device-tree-compiler python3-yaml python3-jsonschema keyutils
 	bash-completion)
 manual=(python3-sphinx linux-source-6.12 xz-utils perl)
 deb=(build-essential pkg-config libnl-genl-3-dev libjson-c-dev nettle-dev debhelper dh-dkms)

@@ -53,6 +53,6 @@ check abi/pin-32 tests/abi/pin.sh i686-linux-gnu-gcc
 check abi/pin-complete fields_fill_structures
 check abi/c99 compiles_alone gcc c c99
 check abi/c99-32 compiles_alone i686-linux-gnu-gcc c c99
-check abi/c++ compiles_alone clang c++ c++11
+check abi/c++ compiles_alone g++ c++ c++11
 check abi/netlink-spec spec_matches_header
 finish

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# boot.sh install|configure|reboot: boot the system in build/install/disk, and
-# run that script of guest/ in it. run.sh prepares the disk and the packages.
+# boot.sh install|configure|reboot: run that script of guest/ on a copy of the
+# disk that the stage before left in build/install. run.sh builds the packages.
 set -euo pipefail
 
 # shellcheck source=tests/vm/qemu.sh
@@ -20,12 +20,18 @@ boot+=(systemd.wants=rig.service systemd.mask=getty.target systemd.default_timeo
 	systemd.show_status=0)
 # These let QEMU keep the code that it has translated for the compiler.
 boot+=(mitigations=off norandmaps)
-devices=(-drive "file=$out/disk,format=raw,if=none,id=disk,cache=unsafe"
+devices=(-drive "file=$out/$stage.disk,format=raw,if=none,id=disk,cache=unsafe"
 	-device "virtio-blk-pci,drive=disk,addr=1e")
-if [ "$stage" = reboot ]; then
+case $stage in
+install) disk=$("$top/tests/install/system.sh") ;;
+configure) disk=$out/install.disk ;;
+reboot)
+	disk=$out/configure.disk
 	lines='uart metratec'
 	devices+=(-device "usb-serial,id=ftdi,chardev=ftdi,always-plugged=on,serial=A50285BI")
-fi
+	;;
+esac
+cp --sparse=always "$disk" "$out/$stage.disk"
 
 mkdir -p "$root"/{bin,dev,etc,lib,mnt,packages,tests/{cli,install,vm}}
 add_programs "$(command -v busybox)"

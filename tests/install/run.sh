@@ -11,8 +11,6 @@ rm -rf $out
 mkdir -p $out
 git clone -q . $out/clone
 make -C $out/clone deb >/dev/null
-system=$(tests/install/system.sh)
-cp --sparse=always "$system" $out/disk
 
 for stage in install configure reboot; do
 	{ tests/install/boot.sh $stage || echo "not ok install/$stage-guest"; } | tee -a $out/log

@@ -98,6 +98,11 @@ void bytes_spell(struct bytes *bytes, const u8 *data, size_t len)
 {
 	char digits[2];
 
+	/* A broken framer may claim any length. */
+	if (len > (BYTES_MAX - bytes->len) / sizeof(digits)) {
+		KUNIT_FAIL(bytes->test, "no room to spell %zu bytes", len);
+		return;
+	}
 	while (len--) {
 		hex_byte_pack_upper(digits, *data++);
 		bytes_add(bytes, digits, sizeof(digits));

@@ -63,6 +63,15 @@ test:
 	@tests/deps.sh test
 	@tests/run.sh $(if $(KERNEL),--kernel $(KERNEL)) $(if $(JOBS),--jobs $(JOBS)) "$$RFID_TESTS"
 
+soak:
+	@tests/deps.sh test
+	@tests/soak.sh $(or $(KERNEL),debug) $(or $(FAULTS),100000) $(or $(SEED),1)
+
+fuzz:
+	@tests/deps.sh test
+	@status=0; for run in tests/fuzz/*/run.sh; do \
+		$$run $(or $(FUZZ_SECONDS),60) || status=1; done; exit $$status
+
 bench: export RFID_TESTS := $(value T)
 bench:
 	@tests/deps.sh demo
@@ -97,6 +106,8 @@ help:
 	@echo 'make shell         get a prompt in that guest'
 	@echo 'make test          run the linters and tests [JOBS=]'
 	@echo 'make test T=RE     run the tests whose names match [KERNEL=debug|stock]'
+	@echo 'make soak          check 100,000 operations under faults [FAULTS= SEED= KERNEL=]'
+	@echo 'make fuzz          fuzz each parser for a minute [FUZZ_SECONDS=]'
 	@echo 'make test-install  try the packages in a Debian guest with systemd'
 	@echo 'make test-arm      cross-build, and test in arm64 and armhf guests'
 	@echo 'make test-intree   build the driver inside a kernel tree'
@@ -106,5 +117,5 @@ help:
 	@echo
 	@echo 'Those from deb to lint install the Debian packages that they lack.'
 
-.PHONY: all kdir module tools install uninstall deb demo shell test \
+.PHONY: all kdir module tools install uninstall deb demo shell test soak fuzz \
 	test-install test-arm test-intree bench htmldocs lint clean help

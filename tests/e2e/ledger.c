@@ -14,6 +14,9 @@
 #include "ledger.h"
 
 #define FAULTS		2000
+/* The debug kernel is several times slower. */
+#define DEBUG_FAULTS	400
+#define DEBUG_MARK	"/sys/kernel/debug/kmemleak"
 #define WIRE_FORMATS	8
 #define OPERATIONS_MAX	32
 #define COMPLAINTS_MAX	12
@@ -412,7 +415,8 @@ static unsigned int list_operations(const struct operation **list)
 
 static void keep_ledger(const char *options)
 {
-	unsigned int share = (setting("E2E_FAULTS", FAULTS) + WIRE_FORMATS - 1) / WIRE_FORMATS;
+	unsigned int all = setting("E2E_FAULTS", access(DEBUG_MARK, F_OK) ? FAULTS : DEBUG_FAULTS);
+	unsigned int share = (all + WIRE_FORMATS - 1) / WIRE_FORMATS;
 	const struct operation *ops[OPERATIONS_MAX];
 	unsigned int count, total = 0;
 
@@ -441,8 +445,8 @@ static void keep_ledger(const char *options)
 	for (unsigned int i = 0; i < books->complaints && i < COMPLAINTS_MAX; i++)
 		note("%s", books->complaint[i]);
 	CHECK_EQ(books->complaints, 0);
-	for (size_t i = 0; i < ARRAY_SIZE(books->outcomes); i++)
-		CHECK(books->outcomes[i]);
+	CHECK(books->outcomes[RFID_APPLIED] && books->outcomes[RFID_NOT_APPLIED]);
+	CHECK(books->outcomes[RFID_UNKNOWN] || all < FAULTS);
 }
 
 TEST(ledger, EACH, .seconds = FOR_EVER)

@@ -402,11 +402,11 @@ static void sweep(const struct operation *op, unsigned int steps, unsigned int w
 
 static unsigned int list_operations(const struct operation **list)
 {
-	const struct operation *tables[] = { block_operations, desfire_operations };
+	const struct operation *tables[] = { block_operations, desfire_operations, NULL };
 	uint64_t lacking = ~books->reader.info.abilities;
 	unsigned int count = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(tables); i++)
+	for (size_t i = 0; tables[i]; i++)
 		for (const struct operation *op = tables[i]; op->name; op++)
 			if (!((op->abilities | op->family->abilities) & lacking))
 				list[count++] = op;

@@ -174,7 +174,8 @@ static void observe_wallet(struct trial *t, int card, struct state *state)
 
 	w->value = strtol(committed(t, card, VALUE_FILE), NULL, 10);
 	unhex(w->backup, sizeof(w->backup), committed(t, card, BACKUP_FILE));
-	w->records = unhex(w->record, sizeof(w->record), committed(t, card, RECORD_FILE)) / RECORD_SIZE;
+	w->records = unhex(w->record, sizeof(w->record), committed(t, card, RECORD_FILE)) /
+		     RECORD_SIZE;
 }
 
 static void stage_balance(struct trial *t)

@@ -63,14 +63,17 @@ static void fuzz_desfire(struct input *in)
 	struct rfid_desfire req = { .op = 1 + take(in, 1) % RFID_DESFIRE_SET_FILE_SETTINGS };
 	struct rfid_step step = { .op = 1 + take(in, 1) % RFID_STEP_CLEAR_RECORDS };
 	u8 *answer, *data;
+	int ret;
 
 	step.len = 1 + take(in, 1);
 	step.value = take(in, 1);
 	answer = exact_copy(in->at, in->left);
 
 	data = exact_copy(zeros, sizeof(zeros));
-	REQUIRE(desfire_unpack(&req, data, answer, in->left, order) <= (int)sizeof(zeros));
-	REQUIRE(req.file.type <= RFID_FILE_CYCLIC && req.file.size <= DESFIRE_SIZE_MAX);
+	ret = desfire_unpack(&req, data, answer, in->left, order);
+	REQUIRE(ret <= (int)sizeof(zeros));
+	if (ret >= 0)
+		REQUIRE(req.file.type <= RFID_FILE_CYCLIC && req.file.size <= DESFIRE_SIZE_MAX);
 	free(data);
 
 	data = exact_copy(zeros, step.len);

@@ -24,9 +24,13 @@ static int convert(char *out, size_t size, const char *piece, va_list *args)
 	if (*kind != '*')
 		return snprintf(out, size, piece, va_arg(*args, unsigned int));
 
-	REQUIRE(!strncmp(piece, AS_HEX, strlen(AS_HEX)));
-	len = min(va_arg(*args, int), AS_HEX_MAX);
+	len = va_arg(*args, int);
 	bytes = va_arg(*args, const u8 *);
+	if (kind[1] == 's')
+		return snprintf(out, size, piece, len, bytes);
+
+	REQUIRE(!strncmp(piece, AS_HEX, strlen(AS_HEX)));
+	len = min(len, AS_HEX_MAX);
 	for (int i = 0; i < len; i++)
 		hex_byte_pack_upper(out + 2 * i, bytes[i]);
 	return 2 * len + snprintf(out + 2 * len, size - 2 * len, "%s", piece + strlen(AS_HEX));

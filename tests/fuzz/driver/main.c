@@ -33,7 +33,6 @@ void *exact_copy(const void *data, size_t len)
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	const struct rfid_dialect *const *dialect = rfid_dialects;
 	const char *target = getenv("FUZZ_TARGET");
 	struct input in = { data, size };
 	size_t count = 0;
@@ -47,10 +46,13 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	} else if (!strcmp(target, "cards")) {
 		fuzz_cards(&in);
 	} else {
-		while (*dialect && strcmp((*dialect)->name, target))
-			dialect++;
-		REQUIRE(*dialect);
-		fuzz_operations(*dialect, &in);
+		const struct rfid_dialect *dialect;
+
+		do {
+			dialect = rfid_dialect_at(count++);
+			REQUIRE(dialect);
+		} while (strcmp(dialect->name, target));
+		fuzz_operations(dialect, &in);
 	}
 	return 0;
 }

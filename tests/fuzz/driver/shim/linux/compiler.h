@@ -33,20 +33,17 @@
 #define SZ_8K			0x2000
 
 #define __printf(...)
-#define __PASTE(a, b)		a##b
+#define MODULE_DEVICE_TABLE(...)
 #define fallthrough		__attribute__((__fallthrough__))
 
 /* Every dialect is built, and no library of the kernel is. */
+#define CONFIG_RFID_UFR
+#define CONFIG_RFID_METRATEC
+#define CONFIG_RFID_GNETPLUS
+#define CONFIG_RFID_DUALI
+#define CONFIG_RFID_ACG
+#define IS_BUILTIN(...)		0
 #define IS_ENABLED		IS_BUILTIN
-#define IS_BUILTIN(option)	SHIM_##option
-#define SHIM_CONFIG_RFID		0
-#define SHIM_CONFIG_CRC16		0
-#define SHIM_CONFIG_CRC_CCITT		0
-#define SHIM_CONFIG_RFID_UFR		1
-#define SHIM_CONFIG_RFID_METRATEC	1
-#define SHIM_CONFIG_RFID_GNETPLUS	1
-#define SHIM_CONFIG_RFID_DUALI		1
-#define SHIM_CONFIG_RFID_ACG		1
 #define crc16(...)		0
 #define crc_ccitt(...)		0
 
@@ -68,6 +65,11 @@
 #define GENMASK(high, low)	((2UL << (high)) - BIT(low))
 #define __ffs(word)		__builtin_ctzl(word)
 #define hweight8(byte)		__builtin_popcount((u8)(byte))
+
+struct of_device_id {
+	const char *compatible;
+	const void *data;
+};
 
 static inline unsigned long FIELD_GET(unsigned long mask, unsigned long word)
 {

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The exact number of reader commands that a request costs. What they take in
+ * time is for tests/bench. desfire_data.c has the size of a DESFire's chunks.
+ */
+#include <sys/wait.h>
+
+#include "harness/desfire.h"
+#include "harness/wires.h"
+
+#define BLOCKS_1K	64
+#define BLOCKS_4K	256
+#define SECTORS_1K	16
+
+/* Arguments in the order of dialects[] */
+#define BY_DIALECT(...) ((const long[DIALECTS]){ __VA_ARGS__ }[dialect - dialects])
+
+/* The commands since the last call */
+static long commands(struct reader *r)
+{
+	long count = sim_stat(r->sim, "commands");
+
+	sim_do(r->sim, "commands");
+	sim_do(r->sim, "stats clear");
+	return count;
+}
+
+/* Polling is off, and requests name a card that has just arrived. */
+static struct reader *reader_just_tapped(const char *type)
+{
+	struct reader *r = reader_start("");
+
+	reader_quiet(r);
+	r->req.tag = place_new(r, "card", type, UID4).id;
+	commands(r);
+	return r;
+}
+
+/*
+ * With the search, the fewest are 22, 33, 83, 81 and 81. On uFR, which acts on
+ * whatever card is there, the driver checks the UID before and after.
+ */
+TEST(count_1k_read, EACH)
+{
+	struct reader *r = reader_just_tapped("classic-1k");
+	uint8_t data[BLOCKS_1K * BLOCK];
+
+	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
+	CHECK_EQ(sim_stat(r->sim, "auth"), dialect_is(UFR) ? 0 : SECTORS_1K);
+	CHECK_EQ(commands(r), BY_DIALECT(24, 32, 80, 80, 80));
+
+	/* A poll leaves no card selected where it lists several. */
+	reader_tags(r, RFID_F_SCAN, NULL);
+	commands(r);
+	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
+	CHECK_EQ(commands(r), BY_DIALECT(24, 33, 80, 80, 81));
+}
+
+/* A card that nothing has looked for yet, so the search counts too. */
+TEST(count_1k_read_with_search, EACH)
+{
+	struct reader *r = reader_just_tapped("classic-1k");
+	uint8_t data[BLOCKS_1K * BLOCK];
+
+	take_away(r, "card");
+	sim_do(r->sim, "place card");
+	commands(r);
+	r->req.tag = 0;
+	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
+	CHECK_EQ(commands(r), BY_DIALECT(25, 34, 83, 82, 82));
+}
+
+TEST(count_4k_read, EACH)
+{
+	struct reader *r = reader_just_tapped("classic-4k");
+	uint8_t data[BLOCKS_4K * BLOCK];
+
+	CHECK_OK(read_blocks(r, 0, BLOCKS_4K, data));
+	CHECK_EQ(commands(r), BY_DIALECT(63, 80, 296, 296, 296));
+}
+
+TEST(count_next_sector, EACH & ~UFR)
+{
+	struct reader *r = reader_just_tapped("classic-1k");
+	uint8_t data[BLOCK];
+
+	CHECK_OK(read_blocks(r, 4, 1, data));
+	CHECK_EQ(commands(r), 2);
+	CHECK_OK(read_blocks(r, 5, 1, data));
+	CHECK_EQ(commands(r), 1);
+	CHECK_OK(read_blocks(r, 8, 1, data));
+	CHECK_EQ(commands(r), 2);
+
+	/* A card that was away for a moment has to be selected again. */
+	sim_do(r->sim, "remove card");
+	sim_do(r->sim, "place card");
+	CHECK_OK(read_blocks(r, 12, 1, data));
+	CHECK_EQ(sim_stat(r->sim, "auth"), 2);
+	CHECK_EQ(commands(r), BY_DIALECT(0, 4, 6, 5, 4));
+}
+
+/* The value is read before and after; uFR checks the UID around each command. */
+TEST(count_debit, EACH)
+{
+	struct reader *r = reader_just_tapped("classic-1k");
+
+	poke_value(r, "card", 5, 100);
+	CHECK_OK(value_op(r, RFID_VALUE_SUB, 5, 30, NULL));
+	CHECK_EQ(commands(r), BY_DIALECT(7, 4, 4, 4, 4));
+}
+
+TEST(count_desfire, DESFIRE_READERS)
+{
+	struct reader *r = reader_with_files("", RFID_COMM_PLAIN);
+	uint8_t data[FILE_SIZE];
+
+	reader_quiet(r);
+	take_away(r, "card");
+	r->req.tag = put_on(r, "card").id;
+	commands(r);
+	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));
+	CHECK_EQ(commands(r), BY_DIALECT(3, 0, 6, 6, 5));
+
+	/* The same key neither selects nor authenticates again. */
+	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));
+	CHECK_EQ(sim_stat(r->sim, "select") + sim_stat(r->sim, "auth"), 0);
+	CHECK_EQ(commands(r), BY_DIALECT(3, 0, 2, 1, 1));
+
+	if (!dialect_is(PURSE_READERS))
+		return;
+	CHECK_OK(TRANSACT(r, debit(1)));
+	CHECK_EQ(sim_stat(r->sim, "select") + sim_stat(r->sim, "auth"), 0);
+	CHECK_EQ(commands(r), BY_DIALECT(0, 0, 4, 4, 8));
+}
+
+/* An FTDI chip otherwise holds each short reply for 16 ms. */
+TEST(low_latency, ONCE, .wired = true)
+{
+	const char *timer = "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer";
+	struct sim *sim;
+	pid_t pid;
+
+	CHECK_OK(shell("ftdi plug"));
+	sim = sim_on_wire("ftdi", "");
+	CHECK(strcmp(file_get(timer), "1"));
+	pid = child();
+	if (!pid)
+		SYS(execlp("rfid-attach", "rfid-attach", "--dialect", dialect->name, sim->line, NULL));
+	WAIT_FOR(!access("/dev/rfid0", F_OK));
+	CHECK_STR(file_get(timer), "1");
+	CHECK_OK(shell("ftdi unplug"));
+	SYS(waitpid(pid, NULL, 0));
+}

@@ -6,9 +6,9 @@
 #include "client.h"
 #include "monitor.h"
 
-#define TAPS		21
+#define TAPS		41
 /* Time for the driver to settle after an event */
-#define REST		(600 * MSEC)
+#define REST		(200 * MSEC)
 
 /* What the reader takes to find a card with its shortest search, bytes included. */
 static int64_t search_time(void)

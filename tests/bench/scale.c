@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* 6 readers against 64, each on a line of its own and polling at the default rate. */
+#include <sys/ioctl.h>
+
 #include "kernel.h"
 #include "monitor.h"
 
@@ -40,7 +42,7 @@ static void stop_polling(unsigned int count)
 		set_polling(readers[i], 0);
 }
 
-/* In microseconds. Polls are counted from before the window to after it, so it is timed twice. */
+/* In microseconds. Asking the simulators costs time, so their rate is taken around the windows. */
 static double cpu_per_poll(unsigned int count, long commands_per_poll)
 {
 	struct samples shares = {};
@@ -78,33 +80,42 @@ static unsigned int move_all(const char *move, const char *event)
 	return lines;
 }
 
-/* Returns the bytes that each reader added. The ttys are open beforehand: they are not ours. */
-static long attach_all(void)
+static void attach_all(void)
 {
-	long before;
-
 	for (unsigned int i = 0; i < MANY; i++) {
 		sims[i] = paced_sim();
 		sim_do(sims[i], "card card classic-1k " UID4);
-	}
-	before = slab_bytes();
-	for (unsigned int i = 0; i < MANY; i++) {
 		readers[i] = attach_at(sims[i], sims[i]->line);
 		set_polling(readers[i], 0);
 		SYS(close(readers[i]->fd));
 	}
-	return (slab_bytes() - before) / MANY;
+}
+
+/* Returns the bytes that each reader held. The ttys stay, with their buffers. */
+static long detach_all(void)
+{
+	int discipline = N_TTY;
+	long before;
+
+	stop_polling(MANY);
+	before = slab_bytes();
+	for (unsigned int i = 0; i < MANY; i++)
+		CHECK_OK(call(readers[i]->tty, TIOCSETD, &discipline));
+	return (before - slab_bytes()) / MANY;
 }
 
 MEASURE(many_readers, EACH)
 {
 	long bytes, commands, threads, few_threads;
 	unsigned int events = 0;
+	struct reader *first;
 	double few, many;
 
 	sleep_ns(WORKERS_GONE);
-	bytes = attach_all();
-	commands = one_poll(reader_reopen(readers[0], O_RDWR)).commands;
+	attach_all();
+	first = reader_reopen(readers[0], O_RDWR);
+	commands = one_poll(first).commands;
+	reader_close(first);
 	monitor_start(MANY);
 	threads = thread_count();
 
@@ -120,6 +131,7 @@ MEASURE(many_readers, EACH)
 		events += move_all("place", "arrived");
 		events += move_all("remove", "removed");
 	}
+	bytes = detach_all();
 	row("6 readers and 64", "us a poll, 6|with 64|new threads, 6|with 64|events|KiB a reader",
 	    "%.1f|%.1f|%ld|%ld|%u/%u|%.1f", few, many, few_threads, threads, events,
 	    2 * ROUNDS * MANY, (double)bytes / 1024);

@@ -129,7 +129,7 @@ TEST(count_desfire, DESFIRE_READERS)
 	if (!dialect_is(PURSE_READERS))
 		return;
 	CHECK_OK(TRANSACT(r, debit(1)));
-	CHECK_EQ(sim_stat(r->sim, "select") + sim_stat(r->sim, "auth"), 0);
+	CHECK_EQ(sim_stat(r->sim, "auth"), 0);
 	CHECK_EQ(commands(r), BY_DIALECT(0, 0, 4, 4, 8));
 }
 

@@ -6,6 +6,7 @@
 #include "kernel.h"
 
 #define EVENTS		"/sys/kernel/debug/tracing/events"
+#define DROP_PASSES	8
 
 /* A file of any length; the caller frees it. */
 static char *whole_file(const char *path)
@@ -46,7 +47,9 @@ long slab_bytes(void)
 	glob_t caches;
 	char *table;
 
-	CHECK_OK(file_put("/proc/sys/vm/drop_caches", "2"));
+	/* A pass spares what was used lately, and the parents of what it drops. */
+	for (int pass = 0; pass < DROP_PASSES; pass++)
+		CHECK_OK(file_put("/proc/sys/vm/drop_caches", "2"));
 	/* Objects that wait for an RCU grace period, or in a CPU's own slab, count as live. */
 	sleep_ns(SEC);
 	CHECK_OK(glob("/sys/kernel/slab/*/shrink", 0, NULL, &caches));

@@ -1,20 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <byteswap.h>
 #include <stdarg.h>
 
 #include "client.h"
 
 #define FRAME_MAX	1024
-#define KEY_A_BYTES	0xa0, 0xa1, 0xa2, 0xa3, 0xa4, 0xa5
-#define ZERO_KEY	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
+#define PARAMETERS_MAX	32
+#define APP_KEY_SIZE	16
 
-#define BYTE(n, i)	((uint8_t)((n) >> 8 * (i)))
-#define LE16(n)		BYTE(n, 0), BYTE(n, 1)
-#define LE24(n)		LE16(n), BYTE(n, 2)
-#define LE32(n)		LE24(n), BYTE(n, 3)
-#define BE16(n)		BYTE(n, 1), BYTE(n, 0)
-#define BE32(n)		BYTE(n, 3), BYTE(n, 2), BE16(n)
-/* A list of bytes, as a pointer and a length */
-#define BYTES(...)	(const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ })
+struct bytes {
+	size_t len;
+	uint8_t data[PARAMETERS_MAX];
+};
+
+/*
+ * In @format, a digit is a number of so many bytes, low first, or high first
+ * after a '>'. 'A' is KEY_A and 'Z' a DESFire key of zeros; they take no argument.
+ */
+static struct bytes pack(const char *format, ...)
+{
+	struct bytes out = {};
+	bool high_first;
+	va_list args;
+
+	va_start(args, format);
+	for (; *format; format++) {
+		high_first = *format == '>';
+		format += high_first;
+		if (*format == 'A') {
+			out.len += unhex(out.data + out.len, sizeof(out.data) - out.len, KEY_A);
+		} else if (*format == 'Z') {
+			out.len += APP_KEY_SIZE;
+		} else {
+			unsigned int number = va_arg(args, unsigned int), size = *format - '0';
+
+			for (unsigned int i = 0; i < size; i++)
+				out.data[out.len++] = number >> 8 * (high_first ? size - 1 - i : i);
+		}
+	}
+	va_end(args);
+	return out;
+}
 
 static uint8_t xor_of(const uint8_t *data, size_t len)
 {
@@ -47,8 +73,9 @@ enum {
 	UFR_LINEAR_BLOCKS = 11,
 };
 
-static void ufr_send(uint8_t code, uint8_t parameter, const uint8_t *ext, size_t len)
+static void ufr_send(uint8_t code, uint8_t parameter, struct bytes ext)
 {
+	size_t len = ext.len;
 	uint8_t frame[FRAME_MAX] = { 0x55, code, 0xaa, len ? len + 1 : 0, parameter };
 
 	frame[UFR_PACKET - 1] = xor_of(frame, UFR_PACKET - 1) + UFR_CHECKSUM_BIAS;
@@ -57,8 +84,8 @@ static void ufr_send(uint8_t code, uint8_t parameter, const uint8_t *ext, size_t
 		return;
 	plain_receive(frame, UFR_PACKET);
 	CHECK_EQ(frame[0], UFR_ACK);
-	memcpy(frame, ext, len);
-	frame[len] = xor_of(ext, len) + UFR_CHECKSUM_BIAS;
+	memcpy(frame, ext.data, len);
+	frame[len] = xor_of(ext.data, len) + UFR_CHECKSUM_BIAS;
 	plain_send(frame, len + 1);
 }
 
@@ -74,7 +101,7 @@ static const uint8_t *ufr_response(void)
 
 static void ufr_search(void)
 {
-	ufr_send(UFR_CARD_ID, 0, NULL, 0);
+	ufr_send(UFR_CARD_ID, 0, pack(""));
 	ufr_response();
 }
 
@@ -88,7 +115,7 @@ static void ufr_read(unsigned int first, unsigned int count, uint8_t *data)
 			places[total++] = i;
 			continue;
 		}
-		ufr_send(UFR_BLOCK_READ, UFR_PROVIDED_KEY_A, BYTES(LE32(first + i), KEY_A_BYTES));
+		ufr_send(UFR_BLOCK_READ, UFR_PROVIDED_KEY_A, pack("4A", first + i));
 		memcpy(data + (size_t)i * BLOCK, ufr_response(), BLOCK);
 	}
 	for (unsigned int done = 0; done < total;) {
@@ -96,7 +123,7 @@ static void ufr_read(unsigned int first, unsigned int count, uint8_t *data)
 								      UFR_LINEAR_BLOCKS;
 
 		ufr_send(UFR_LINEAR_READ, UFR_PROVIDED_KEY_A,
-			 BYTES(LE16(done * BLOCK), LE16(part * BLOCK), KEY_A_BYTES));
+			 pack("22A", done * BLOCK, part * BLOCK));
 		for (const uint8_t *next = ufr_response(); part--; next += BLOCK)
 			memcpy(data + (size_t)places[done++] * BLOCK, next, BLOCK);
 	}
@@ -104,7 +131,7 @@ static void ufr_read(unsigned int first, unsigned int count, uint8_t *data)
 
 static void ufr_debit(unsigned int block, uint32_t amount)
 {
-	ufr_send(UFR_DECREMENT, UFR_PROVIDED_KEY_A, BYTES(LE32(block), KEY_A_BYTES, LE32(amount)));
+	ufr_send(UFR_DECREMENT, UFR_PROVIDED_KEY_A, pack("4A4", block, amount));
 	ufr_response();
 }
 
@@ -113,7 +140,7 @@ static void ufr_read_file(unsigned int offset, unsigned int len, uint8_t *data)
 	uint8_t chunk[2];
 
 	ufr_send(UFR_READ_FILE, 0,
-		 BYTES(0, 0, ZERO_KEY, LE24(AID), 0, DATA_FILE, 1, LE16(offset), LE16(len), 0));
+		 pack("11Z3111221", 0, 0, AID, 0, DATA_FILE, 1, offset, len, 0));
 	for (unsigned int done = 0; done < len; done += chunk[1]) {
 		plain_receive(chunk, sizeof(chunk));
 		CHECK(!chunk[0] && chunk[1] <= len - done);
@@ -158,7 +185,8 @@ static void metratec_authenticate(unsigned int block)
 
 static void metratec_read(unsigned int block, unsigned int count, uint8_t *data)
 {
-	char *lines = count > 1 ? metratec("RDT CNT %u %u", block, count) : metratec("RDT %u", block);
+	char *lines = count > 1 ? metratec("RDT CNT %u %u", block, count) :
+				  metratec("RDT %u", block);
 
 	for (; count--; data += BLOCK) {
 		CHECK_EQ(unhex(data, BLOCK, strsep(&lines, " ")), BLOCK);
@@ -180,16 +208,16 @@ enum {
 	GNET_HEAD = 4, GNET_BUFFER = 0x1000, GNET_POLYNOMIAL = 0xa001,
 };
 
-static const uint8_t *gnetplus(uint8_t function, const uint8_t *data, size_t len)
+static const uint8_t *gnetplus(uint8_t function, struct bytes request)
 {
+	size_t len = request.len;
 	uint8_t frame[FRAME_MAX] = { 0x01, 0, function, len };
 	static uint8_t reply[FRAME_MAX];
 	uint16_t crc;
 
-	if (len)
-		memcpy(frame + GNET_HEAD, data, len);
+	memcpy(frame + GNET_HEAD, request.data, len);
 	crc = crc16(GNET_POLYNOMIAL, frame + 1, GNET_HEAD - 1 + len);
-	memcpy(frame + GNET_HEAD + len, (const uint8_t[]){ BE16(crc) }, sizeof(crc));
+	memcpy(frame + GNET_HEAD + len, pack(">2", crc).data, sizeof(crc));
 	plain_send(frame, GNET_HEAD + len + sizeof(crc));
 	plain_receive(reply, GNET_HEAD);
 	plain_receive(reply + GNET_HEAD, reply[3] + sizeof(crc));
@@ -206,49 +234,52 @@ static unsigned int sector_of(unsigned int block, unsigned int *within)
 
 static void gnetplus_search(void)
 {
-	gnetplus(GNET_REQUEST_ALL, NULL, 0);
-	gnetplus(GNET_SELECT, gnetplus(GNET_ANTICOLLISION, NULL, 0), 4);
+	struct bytes serial = { .len = strlen(UID4) / 2 };
+
+	gnetplus(GNET_REQUEST_ALL, pack(""));
+	memcpy(serial.data, gnetplus(GNET_ANTICOLLISION, pack("")), serial.len);
+	gnetplus(GNET_SELECT, serial);
 }
 
 static void gnetplus_authenticate(unsigned int block)
 {
-	gnetplus(GNET_AUTHENTICATE, BYTES(GNET_KEY_A, sector_of(block, &block), KEY_A_BYTES));
+	gnetplus(GNET_AUTHENTICATE, pack("11A", GNET_KEY_A, sector_of(block, &block)));
 }
 
 static void gnetplus_read(unsigned int block, unsigned int count, uint8_t *data)
 {
 	for (sector_of(block, &block); count--; data += BLOCK, block++)
-		memcpy(data, gnetplus(GNET_READ, BYTES(block)), BLOCK);
+		memcpy(data, gnetplus(GNET_READ, pack("1", block)), BLOCK);
 }
 
 static void gnetplus_debit(unsigned int block, uint32_t amount)
 {
 	sector_of(block, &block);
-	gnetplus(GNET_VALUE, BYTES(block, GNET_SUBTRACT, BE32(amount)));
+	gnetplus(GNET_VALUE, pack("11>4", block, GNET_SUBTRACT, amount));
 }
 
 static void gnetplus_find_desfire(void)
 {
-	gnetplus(GNET_ACTIVATE, NULL, 0);
+	gnetplus(GNET_ACTIVATE, pack(""));
 }
 
 static void gnetplus_open_app(unsigned int file)
 {
-	gnetplus(GNET_RATS, NULL, 0);
-	gnetplus(GNET_SELECT_APP, BYTES(BE32(AID)));
-	gnetplus(GNET_AUTHENTICATE_APP, BYTES(0, GNET_AES, ZERO_KEY));
+	gnetplus(GNET_RATS, pack(""));
+	gnetplus(GNET_SELECT_APP, pack(">4", AID));
+	gnetplus(GNET_AUTHENTICATE_APP, pack("11Z", 0, GNET_AES));
 }
 
 static void gnetplus_read_file(unsigned int offset, unsigned int len, uint8_t *data)
 {
-	gnetplus(GNET_READ_DATA, BYTES(DATA_FILE, BE32(offset), BE32(len)));
-	memcpy(data, gnetplus(GNET_GET_REGISTER, BYTES(BE16(GNET_BUFFER), len)), len);
+	gnetplus(GNET_READ_DATA, pack("1>4>4", DATA_FILE, offset, len));
+	memcpy(data, gnetplus(GNET_GET_REGISTER, pack(">21", GNET_BUFFER, len)), len);
 }
 
 static void gnetplus_debit_purse(uint32_t amount)
 {
-	gnetplus(GNET_DEBIT, BYTES(PURSE_FILE, BE32(amount)));
-	gnetplus(GNET_COMMIT, NULL, 0);
+	gnetplus(GNET_DEBIT, pack("1>4", PURSE_FILE, amount));
+	gnetplus(GNET_COMMIT, pack(""));
 }
 
 enum {
@@ -259,12 +290,13 @@ enum {
 	CARD_SELECT_APP = 0x5a, CARD_READ_DATA = 0xbd, CARD_COMMIT = 0xc7, CARD_DEBIT = 0xdc,
 };
 
-static const uint8_t *duali(uint8_t command, const uint8_t *data, size_t len)
+static const uint8_t *duali(uint8_t command, struct bytes request)
 {
-	uint8_t frame[FRAME_MAX] = { 0x02, BE16(len + 1), command };
+	size_t len = request.len;
+	uint8_t frame[FRAME_MAX] = { 0x02, 0, len + 1, command };
 	static uint8_t reply[FRAME_MAX];
 
-	memcpy(frame + DUALI_HEAD, data, len);
+	memcpy(frame + DUALI_HEAD, request.data, len);
 	frame[DUALI_HEAD + len] = xor_of(frame + 1, DUALI_HEAD - 1 + len);
 	plain_send(frame, DUALI_HEAD + len + 1);
 	plain_receive(reply, DUALI_HEAD);
@@ -276,46 +308,46 @@ static const uint8_t *duali(uint8_t command, const uint8_t *data, size_t len)
 
 static void duali_search(void)
 {
-	duali(DUALI_FIND_CARD, BYTES(0, 0, 1, 'A'));
+	duali(DUALI_FIND_CARD, pack("1111", 0, 0, 1, 'A'));
 }
 
 static void duali_authenticate(unsigned int block)
 {
-	duali(DUALI_AUTHENTICATE, BYTES(0, KEY_A_BYTES, block));
+	duali(DUALI_AUTHENTICATE, pack("1A1", 0, block));
 }
 
 static void duali_read(unsigned int block, unsigned int count, uint8_t *data)
 {
 	for (; count--; data += BLOCK, block++)
-		memcpy(data, duali(DUALI_READ, BYTES(block)), BLOCK);
+		memcpy(data, duali(DUALI_READ, pack("1", block)), BLOCK);
 }
 
 static void duali_debit(unsigned int block, uint32_t amount)
 {
-	duali(DUALI_DECREMENT, BYTES(block, LE32(amount), block));
+	duali(DUALI_DECREMENT, pack("141", block, amount, block));
 }
 
-/* A card's own command, of which the first @clear bytes are never enciphered */
-#define DUALI_PASS(flags, clear, ...) \
-	duali(DUALI_DESFIRE, BYTES(DUALI_TRANSPARENT, flags, clear, __VA_ARGS__))
-
+/* A card's own command follows flags, and the number of its bytes that stay in the clear. */
 static void duali_open_app(unsigned int file)
 {
 	duali_search();
-	DUALI_PASS(0, 4, CARD_SELECT_APP, LE24(AID));
-	duali(DUALI_DESFIRE, BYTES(DUALI_AES, 0, ZERO_KEY));
+	duali(DUALI_DESFIRE, pack("11113", DUALI_TRANSPARENT, 0, 4, CARD_SELECT_APP, AID));
+	duali(DUALI_DESFIRE, pack("11Z", DUALI_AES, 0));
 }
 
 static void duali_read_file(unsigned int offset, unsigned int len, uint8_t *data)
 {
-	memcpy(data, DUALI_PASS(DUALI_JOIN, 8, CARD_READ_DATA, DATA_FILE, LE24(offset), LE24(len)) + 1,
-	       len);
+	struct bytes request = pack("1111133", DUALI_TRANSPARENT, DUALI_JOIN, 8, CARD_READ_DATA,
+				    DATA_FILE, offset, len);
+
+	memcpy(data, duali(DUALI_DESFIRE, request) + 1, len);
 }
 
 static void duali_debit_purse(uint32_t amount)
 {
-	DUALI_PASS(0, 2, CARD_DEBIT, PURSE_FILE, LE32(amount));
-	DUALI_PASS(DUALI_CIPHER, 1, CARD_COMMIT);
+	duali(DUALI_DESFIRE, pack("111114", DUALI_TRANSPARENT, 0, 2, CARD_DEBIT,
+				  PURSE_FILE, amount));
+	duali(DUALI_DESFIRE, pack("1111", DUALI_TRANSPARENT, DUALI_CIPHER, 1, CARD_COMMIT));
 }
 
 static PRINTF(1, 2) const char *acg(const char *format, ...)
@@ -353,22 +385,27 @@ static void acg_debit(unsigned int block, uint32_t amount)
 	acg("-%02X%08X", block, amount);
 }
 
+static uint32_t low_first(uint32_t number, unsigned int size)
+{
+	return bswap_32(number) >> 8 * (sizeof(number) - size);
+}
+
 /* After the "f" come a length and a command. */
 static void acg_open_app(unsigned int file)
 {
-	CHECK_STR(acg("f0408%02X%02X%02X", LE24(AID)), "00");
+	CHECK_STR(acg("f0408%06X", low_first(AID, 3)), "00");
 	CHECK_STR(acg("f120000%032d", 0), "L");
 	acg("f020D%02X", file);
 }
 
 static void acg_read_file(unsigned int offset, unsigned int len, uint8_t *data)
 {
-	CHECK_EQ(unhex(data, len, acg("f0515%02X%02X%02X%02X", LE24(offset), len) + 2), len);
+	CHECK_EQ(unhex(data, len, acg("f0515%06X%02X", low_first(offset, 3), len) + 2), len);
 }
 
 static void acg_debit_purse(uint32_t amount)
 {
-	acg("f0519%02X%02X%02X%02X", LE32(amount));
+	acg("f0519%08X", low_first(amount, 4));
 	acg("f011C");
 }
 

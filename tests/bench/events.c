@@ -36,7 +36,7 @@ static int64_t time_move(struct reader *r, const char *move, const char *event, 
 {
 	int64_t start;
 
-	sleep_ns(pause);
+	sleep_ns(REST + pause);
 	start = now_ns();
 	sim_do(r->sim, "%s card", move);
 	monitor_expect(event);
@@ -59,8 +59,8 @@ static void measure_taps(const char *title, bool push)
 
 	monitor_start(1);
 	for (int tap = 0; tap < TAPS; tap++) {
-		sample(&arrivals, time_move(r, "place", "arrived", REST + phase(empty_period, tap)));
-		sample(&removals, time_move(r, "remove", "removed", REST + phase(full_period, tap)));
+		sample(&arrivals, time_move(r, "place", "arrived", phase(empty_period, tap)));
+		sample(&removals, time_move(r, "remove", "removed", phase(full_period, tap)));
 	}
 
 	row(title, "search|arrival|range|above search|removal|range",

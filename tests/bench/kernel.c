@@ -70,7 +70,7 @@ long thread_count(void)
 	return number_after(file_get("/proc/loadavg"), "/");
 }
 
-static void trigger(const char *event, const char *command)
+static void tell_event(const char *event, const char *command)
 {
 	int fd = SYS(open(text(EVENTS "/%s/trigger", event), O_WRONLY | O_APPEND | O_CLOEXEC));
 
@@ -80,12 +80,12 @@ static void trigger(const char *event, const char *command)
 
 void histogram_start(const char *event, const char *key)
 {
-	trigger(event, text("hist:keys=%s", key));
+	tell_event(event, text("hist:keys=%s", key));
 }
 
 void histogram_stop(const char *event, const char *key)
 {
-	trigger(event, text("!hist:keys=%s", key));
+	tell_event(event, text("!hist:keys=%s", key));
 }
 
 /* An entry is "{ KEY } hitcount: N", where a stack trace is a key of many lines. */

@@ -128,7 +128,8 @@ struct reader *recorder_start(struct sim *sim)
 	int master = SYS(posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC));
 	struct reader *r;
 
-	notes = mmap(NULL, sizeof(*notes), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	notes = mmap(NULL, sizeof(*notes), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+		     -1, 0);
 	CHECK(notes != MAP_FAILED);
 	SYS(unlockpt(master));
 	/* This stays open, so that the relay never sees a hang-up. */

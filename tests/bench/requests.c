@@ -257,28 +257,46 @@ static void measure(const struct job *job)
 
 MEASURE(read_1k, EACH)
 {
-	measure(&(struct job){ "Classic 1K, all blocks (ms)", false, 1024,
-			       driver_read_blocks, client_read_blocks });
+	static const struct job job = {
+		"Classic 1K, all blocks (ms)", false, 1024, driver_read_blocks, client_read_blocks
+	};
+
+	measure(&job);
 }
 
 MEASURE(read_4k, EACH)
 {
-	measure(&(struct job){ "Classic 4K, all blocks (ms)", false, DATA_SIZE,
-			       driver_read_blocks, client_read_blocks });
+	static const struct job job = {
+		"Classic 4K, all blocks (ms)", false, DATA_SIZE, driver_read_blocks,
+		client_read_blocks
+	};
+
+	measure(&job);
 }
 
 MEASURE(read_desfire, DESFIRE_READERS)
 {
-	measure(&(struct job){ "DESFire, 4,096 bytes (ms)", true, DATA_SIZE,
-			       driver_transact, client_read_file });
+	static const struct job job = {
+		"DESFire, 4,096 bytes (ms)", true, DATA_SIZE, driver_transact, client_read_file
+	};
+
+	measure(&job);
 }
 
 MEASURE(debit_classic, EACH)
 {
-	measure(&(struct job){ "Classic debit (ms)", false, 0, driver_debit, client_debit });
+	static const struct job job = {
+		"Classic debit (ms)", false, 0, driver_debit, client_debit
+	};
+
+	measure(&job);
 }
 
 MEASURE(debit_desfire, PURSE_READERS)
 {
-	measure(&(struct job){ "DESFire debit (ms)", true, 0, driver_transact, client_debit_purse });
+	static const struct job job = {
+		"DESFire debit (ms)", true, 0, driver_transact, client_debit_purse
+	};
+
+	measure(&job);
 }

@@ -12,8 +12,12 @@
 #define BLOCKS_4K	256
 #define SECTORS_1K	16
 
-/* Arguments in the order of dialects[] */
-#define BY_DIALECT(...) ((const long[DIALECTS]){ __VA_ARGS__ }[dialect - dialects])
+static long by_dialect(long ufr, long metratec, long gnetplus, long duali, long acg)
+{
+	const long counts[DIALECTS] = { ufr, metratec, gnetplus, duali, acg };
+
+	return counts[dialect - dialects];
+}
 
 /* The commands since the last call */
 static long commands(struct reader *r)
@@ -47,13 +51,13 @@ TEST(count_1k_read, EACH)
 
 	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
 	CHECK_EQ(sim_stat(r->sim, "auth"), dialect_is(UFR) ? 0 : SECTORS_1K);
-	CHECK_EQ(commands(r), BY_DIALECT(24, 32, 80, 80, 80));
+	CHECK_EQ(commands(r), by_dialect(24, 32, 80, 80, 80));
 
 	/* A poll leaves no card selected where it lists several. */
 	reader_tags(r, RFID_F_SCAN, NULL);
 	commands(r);
 	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
-	CHECK_EQ(commands(r), BY_DIALECT(24, 33, 80, 80, 81));
+	CHECK_EQ(commands(r), by_dialect(24, 33, 80, 80, 81));
 }
 
 /* A card that nothing has looked for yet, so the search counts too. */
@@ -67,7 +71,7 @@ TEST(count_1k_read_with_search, EACH)
 	commands(r);
 	r->req.tag = 0;
 	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
-	CHECK_EQ(commands(r), BY_DIALECT(25, 34, 83, 82, 82));
+	CHECK_EQ(commands(r), by_dialect(25, 34, 83, 82, 82));
 }
 
 TEST(count_4k_read, EACH)
@@ -76,7 +80,7 @@ TEST(count_4k_read, EACH)
 	uint8_t data[BLOCKS_4K * BLOCK];
 
 	CHECK_OK(read_blocks(r, 0, BLOCKS_4K, data));
-	CHECK_EQ(commands(r), BY_DIALECT(63, 80, 296, 296, 296));
+	CHECK_EQ(commands(r), by_dialect(63, 80, 296, 296, 296));
 }
 
 TEST(count_next_sector, EACH & ~UFR)
@@ -96,7 +100,7 @@ TEST(count_next_sector, EACH & ~UFR)
 	sim_do(r->sim, "place card");
 	CHECK_OK(read_blocks(r, 12, 1, data));
 	CHECK_EQ(sim_stat(r->sim, "auth"), 2);
-	CHECK_EQ(commands(r), BY_DIALECT(0, 4, 6, 5, 4));
+	CHECK_EQ(commands(r), by_dialect(0, 4, 6, 5, 4));
 }
 
 /* The value is read before and after; uFR checks the UID around each command. */
@@ -106,7 +110,7 @@ TEST(count_debit, EACH)
 
 	poke_value(r, "card", 5, 100);
 	CHECK_OK(value_op(r, RFID_VALUE_SUB, 5, 30, NULL));
-	CHECK_EQ(commands(r), BY_DIALECT(7, 4, 4, 4, 4));
+	CHECK_EQ(commands(r), by_dialect(7, 4, 4, 4, 4));
 }
 
 TEST(count_desfire, DESFIRE_READERS)
@@ -119,18 +123,18 @@ TEST(count_desfire, DESFIRE_READERS)
 	r->req.tag = put_on(r, "card").id;
 	commands(r);
 	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));
-	CHECK_EQ(commands(r), BY_DIALECT(3, 0, 6, 6, 5));
+	CHECK_EQ(commands(r), by_dialect(3, 0, 6, 6, 5));
 
 	/* The same key neither selects nor authenticates again. */
 	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));
 	CHECK_EQ(sim_stat(r->sim, "select") + sim_stat(r->sim, "auth"), 0);
-	CHECK_EQ(commands(r), BY_DIALECT(3, 0, 2, 1, 1));
+	CHECK_EQ(commands(r), by_dialect(3, 0, 2, 1, 1));
 
 	if (!dialect_is(PURSE_READERS))
 		return;
 	CHECK_OK(TRANSACT(r, debit(1)));
 	CHECK_EQ(sim_stat(r->sim, "auth"), 0);
-	CHECK_EQ(commands(r), BY_DIALECT(0, 0, 4, 4, 8));
+	CHECK_EQ(commands(r), by_dialect(0, 0, 4, 4, 8));
 }
 
 /* An FTDI chip otherwise holds each short reply for 16 ms. */
@@ -145,7 +149,8 @@ TEST(low_latency, ONCE, .wired = true)
 	CHECK(strcmp(file_get(timer), "1"));
 	pid = child();
 	if (!pid)
-		SYS(execlp("rfid-attach", "rfid-attach", "--dialect", dialect->name, sim->line, NULL));
+		SYS(execlp("rfid-attach", "rfid-attach", "--dialect", dialect->name, sim->line,
+			   NULL));
 	WAIT_FOR(!access("/dev/rfid0", F_OK));
 	CHECK_STR(file_get(timer), "1");
 	CHECK_OK(shell("ftdi unplug"));

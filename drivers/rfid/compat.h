@@ -36,6 +36,14 @@
 #define RFID_MCGRP_NET_ADMIN	GENL_UNS_ADMIN_PERM
 #endif
 
+#if RFID_KERNEL >= 608
+#define rfid_multicast(family, skb, filter) \
+	genlmsg_multicast_netns_filtered(family, &init_net, skb, 0, 0, GFP_KERNEL, filter, NULL)
+#else
+#define rfid_multicast(family, skb, filter) \
+	((void)(filter), genlmsg_multicast(family, skb, 0, 0, GFP_KERNEL))
+#endif
+
 #if RFID_KERNEL >= 606
 #define rfid_tty_flag_t		u8
 #define rfid_tty_count_t	size_t

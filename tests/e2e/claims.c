@@ -133,3 +133,16 @@ TEST(requests_amid_polling, EACH)
 	CHECK_EQ(peek_value(r, "card", PURSE), PROCESSES * ROUNDS);
 	expect_no_event(r, 0);
 }
+
+TEST(failed_claim_keeps_the_guard, ONCE)
+{
+	struct reader *other = reader_with_card("");
+	struct reader *r = reader_reopen(other, O_RDWR | O_NONBLOCK);
+
+	poke_value(r, "card", PURSE, 0);
+	CHECK_OK(reader_claim(r, 1));
+	CHECK_OK(reader_claim(other, RFID_CLAIM_MAX_MS));
+	CHECK_EQ(reader_claim(r, 0), -EAGAIN);
+	CHECK_OK(reader_release(other));
+	CHECK_EQ(get(r), -ETIME);
+}

@@ -166,3 +166,39 @@ TEST(desfire_write_under_faults, DESFIRE_READERS)
 	CHECK(!strncmp(peek_file(r, 0), "00626300", 8));
 	CHECK_EQ(sim_stat(r->sim, "write"), 3);
 }
+
+/* The second half of a transaction waits for a neighbour, and its claim runs out meanwhile. */
+TEST(desfire_claim_ends_on_a_busy_line, GNETPLUS)
+{
+	struct sim *sim = sim_start("--address 1 --address 2");
+	struct rfid_attach attach = attach_named();
+	struct reader *r, *neighbour;
+	pid_t pid;
+
+	attach.count = 2;
+	attach.addresses[0] = 1;
+	attach.addresses[1] = 2;
+	CHECK_OK(call(line_open(sim->line), RFID_IOC_ATTACH, &attach));
+	r = reader_open(sim_connect(sim, 1), attach.readers[0], O_RDWR);
+	neighbour = reader_open(sim_connect(sim, 2), attach.readers[1], O_RDWR);
+	place_new(r, "card", "desfire", UID7);
+	r->req.key = seeded_key(RFID_KEY_DES, 0, 0);
+	CHECK_OK(create_app(r, AID, RFID_KEY_DES, OPEN_SETTINGS));
+	CHECK_OK(create_file(r, PURSE_FILE, file_of(RFID_FILE_VALUE, RFID_COMM_PLAIN)));
+	reader_quiet(r);
+	reader_quiet(neighbour);
+
+	CHECK_OK(reader_claim(r, 500));
+	r->req.flags = RFID_F_HOLD;
+	CHECK_OK(TRANSACT(r, debit(30)));
+	sim_do(neighbour->sim, "fault late 900 on search");
+	pid = child();
+	if (!pid)
+		_exit(reader_tags(neighbour, RFID_F_SCAN, NULL));
+	WAIT_FOR(sim_stat(neighbour->sim, "faults"));
+
+	r->req.flags = 0;
+	CHECK_EQ(TRANSACT(r, credit(5)), -ETIME);
+	join(pid);
+	CHECK_EQ(peek_purse(r), PURSE_VALUE);
+}

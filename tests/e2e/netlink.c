@@ -3,6 +3,7 @@
 #include <sys/socket.h>
 
 #include <linux/capability.h>
+#include <linux/netlink.h>
 
 #include "harness/listener.h"
 #include "harness/reader.h"
@@ -172,4 +173,35 @@ TEST(public_uids, ONCE, .wired = true)
 	check_uids_as_user(r, 0, true);
 	reader_close(r);
 	module_reload("");
+}
+
+/* Anyone may join a group that no family has yet. The stock kernel is too old to filter. */
+TEST(joining_before_the_module, ONCE, .wired = true, .slow = true)
+{
+	struct listener early = {}, now;
+	struct message message;
+	struct reader *r;
+	char byte;
+
+	now = listener_open();
+	CHECK_EQ(shell("rmmod rfid"), 0);
+
+	SYS(seteuid(1000));
+	early.fd = SYS(socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK, NETLINK_GENERIC));
+	SYS(bind(early.fd, (struct sockaddr *)&(struct sockaddr_nl){ .nl_family = AF_NETLINK },
+		 sizeof(struct sockaddr_nl)));
+	early.group = now.group;
+	CHECK_OK(listener_join(&early));
+	SYS(seteuid(0));
+
+	module_reload("");
+	now = listener_open();
+	CHECK_EQ(now.group, early.group);
+	CHECK_OK(listener_join(&now));
+	r = reader_with_card("");
+	do {
+		CHECK_OK(listener_next(&now, &message));
+	} while (message.command != RFID_CMD_TAG_ARRIVED);
+	CHECK_EQ(status_of(recv(early.fd, &byte, 1, 0)), -EAGAIN);
+	reader_close(r);
 }

@@ -8,6 +8,7 @@
 
 /* The table that ends the manuals of both GNetPlus and DUALI, less 00h and AFh */
 static const int statuses[256] = {
+	[0x0c] = -EIO,
 	[0x0e] = -ENOSPC, [0x1c] = -EMEDIUMTYPE, [0x1e] = -EPROTO, [0x40] = -ENOENT,
 	[0x7e] = -EINVAL, [0x9d] = -EACCES, [0x9e] = -EINVAL, [0xa0] = -ENOENT,
 	[0xa1] = -EIO, [0xae] = -EACCES, [0xbe] = -ERANGE, [0xc1] = -EIO,
@@ -22,8 +23,7 @@ static void status_codes(struct kunit *test)
 	int want;
 
 	for (status = 0; status < ARRAY_SIZE(statuses); status++) {
-		/* 0Ch only says that a commit had nothing to do. */
-		want = !status || status == 0x0c ? 0 : statuses[status] ?: -EBADMSG;
+		want = status ? statuses[status] ?: -EBADMSG : 0;
 		KUNIT_EXPECT_EQ_MSG(test, desfire_status(&reader, status), want, "%02X", status);
 		KUNIT_EXPECT_EQ(test, reader.card_code, want == -EBADMSG ? 0 : status);
 	}

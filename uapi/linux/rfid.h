@@ -79,7 +79,8 @@ enum rfid_tag_flags {
 
 /**
  * struct rfid_tag - a tag in a reader's field
- * @id: its number: given on arrival, never 0, never reused on any reader
+ * @id: its number: given on arrival, never 0, and not given again on any reader
+ *	while the module is loaded
  * @type: an &enum rfid_tag_type; more may be added
  * @flags: &enum rfid_tag_flags
  * @block_size: bytes in a block or page, or 0 if the tag has no blocks
@@ -242,7 +243,7 @@ struct rfid_info {
 };
 
 /**
- * enum rfid_flags - flags of requests; each ioctl refuses those it does not name
+ * enum rfid_flags - flags of requests; each ioctl refuses those it has no use for
  * @RFID_F_IRREVERSIBLE: the caller knows that this cannot be undone
  * @RFID_F_STORE: the reader's EEPROM is meant; writing it needs CAP_SYS_ADMIN
  * @RFID_F_SCAN: look now, instead of using what is known
@@ -250,6 +251,8 @@ struct rfid_info {
  * @RFID_F_HOLD: leave the transaction open; needs a claim
  * @RFID_F_ABORT: abort the open transaction; takes no steps
  * @RFID_F_SKIP_TRAILERS: step over Classic trailers, and do not count them
+ *
+ * A flag that an ioctl takes has no effect on a tag or area that it is not about.
  */
 enum rfid_flags {
 	RFID_F_IRREVERSIBLE	= 0x01,
@@ -353,7 +356,7 @@ struct rfid_key {
 /**
  * enum rfid_outcome - what a request did to the card or the reader
  * @RFID_NOT_APPLIED: nothing changed, beyond what &rfid_result.done counts.
- *	Requests that only read, and RFID_F_HOLD, always say this.
+ *	Requests that only read say this, and so does RFID_F_HOLD on success.
  * @RFID_APPLIED: the whole change was made
  * @RFID_UNKNOWN: the change that follows what &rfid_result.done counts was
  *	sent, and the driver could not find out whether it was made

@@ -11,6 +11,7 @@
 #include "api/api.h"
 #include "core/job.h"
 
+/* No structure has grown yet. One that does must still be taken at its first size. */
 int rfid_copy_in(void *arg, size_t size, unsigned int cmd, const void __user *user)
 {
 	if (_IOC_SIZE(cmd) < size)

@@ -4,6 +4,7 @@
  */
 #include <linux/module.h>
 #include <net/genetlink.h>
+#include <net/sock.h>
 #include <uapi/linux/rfid_netlink.h>
 
 #include "api/api.h"
@@ -72,6 +73,15 @@ static int rfid_fill(struct sk_buff *skb, void *header, const struct rfid_dev *d
 	return 0;
 }
 
+/* Joining is checked only once the group exists, and its number can be guessed. */
+static int rfid_skip_listener(struct sock *sk, struct sk_buff *skb, void *data)
+{
+	struct socket *socket = sk->sk_socket;
+
+	return !socket || !socket->file ||
+	       !file_ns_capable(socket->file, &init_user_ns, CAP_NET_ADMIN);
+}
+
 void rfid_netlink_notify(struct rfid_dev *dev, const struct rfid_event *event)
 {
 	u8 cmd = rfid_event_commands[event->type];
@@ -87,7 +97,7 @@ void rfid_netlink_notify(struct rfid_dev *dev, const struct rfid_event *event)
 		genl_set_err(&rfid_family, &init_net, 0, 0, -ENOBUFS);
 		return;
 	}
-	genlmsg_multicast(&rfid_family, skb, 0, 0, GFP_KERNEL);
+	rfid_multicast(&rfid_family, skb, rfid_public_uids ? NULL : rfid_skip_listener);
 }
 
 static void *rfid_dump_header(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd)

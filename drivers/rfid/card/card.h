@@ -18,6 +18,10 @@ static inline bool rfid_tag_is_classic(const struct rfid_tag *tag)
 }
 
 /* settle.c */
+
+/* Readings to take, at most, for two that agree */
+#define RFID_AGREE_ATTEMPTS	4
+
 enum rfid_finding {
 	RFID_FOUND_OLD,
 	RFID_FOUND_NEW,

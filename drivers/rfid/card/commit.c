@@ -208,6 +208,10 @@ int rfid_commit(struct rfid_job *job, const struct rfid_app *app, const struct r
 
 	*sent = true;
 	err = rfid_tag_op(job, job->dev->dialect->desfire->end, app, true);
+	/* A file of unknown type may be a standard one, which leaves nothing to commit. */
+	if (job->dev->reader.card_code == DESFIRE_NO_CHANGES && !witness.kind &&
+	    (ledger->exposed || !ledger->last.len))
+		err = 0;
 	err = rfid_app_settle(job, &witness.change, err);
 	if (err)
 		rfid_session_forget(job->dev);

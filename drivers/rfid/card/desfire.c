@@ -20,7 +20,7 @@ static const struct {
 	u8 status;
 	int err;
 } desfire_errors[] = {
-	{ DESFIRE_NO_CHANGES, 0 },
+	{ DESFIRE_NO_CHANGES, -EIO },
 	{ 0x0e, -ENOSPC },	/* out of EEPROM */
 	{ DESFIRE_ILLEGAL_COMMAND, -EMEDIUMTYPE },
 	{ 0x1e, -EPROTO },	/* integrity: CRC, MAC or padding */

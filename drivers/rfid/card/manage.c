@@ -257,6 +257,7 @@ static int rfid_manage_inspect(struct rfid_job *job, const struct rfid_change *c
 {
 	const struct rfid_manage_change *manage =
 		container_of(change, struct rfid_manage_change, change);
+	const struct rfid_desfire *req = job->arg;
 	int ret;
 
 	/* What exists cannot have been created, nor deleted what does not. */
@@ -268,6 +269,9 @@ static int rfid_manage_inspect(struct rfid_job *job, const struct rfid_change *c
 		return ret;
 	if (!ret)
 		return RFID_FOUND_OLD;
+	/* A key that was garbled on its way is acknowledged all the same. */
+	if (ret < 0 && req->op == RFID_DESFIRE_CHANGE_KEY)
+		return RFID_FOUND_NEITHER;
 	return acked || (ret > 0 && !manage->before) ? RFID_FOUND_NEW : RFID_FOUND_NEITHER;
 }
 

@@ -126,25 +126,29 @@ static int rfid_page_inspect(struct rfid_job *job, const struct rfid_change *cha
 {
 	const struct rfid_page_change *write =
 		container_of(change, struct rfid_page_change, change);
-	u8 data[RFID_PAGE_READ_MAX], again[RFID_PAGE_READ_MAX];
-	unsigned int size = job->tag.block_size;
+	u8 data[RFID_PAGE_READ_MAX], last[RFID_PAGE_READ_MAX];
+	unsigned int size = job->tag.block_size, i;
 	int ret;
 
-	ret = rfid_page_fetch(job, write->page, data);
-	if (ret < 0)
-		return ret == -EACCES ? -EIO : ret;
-	if (!memcmp(data, write->data, size))
-		return RFID_FOUND_NEW;
+	for (i = 0; i < RFID_AGREE_ATTEMPTS; i++) {
+		ret = rfid_page_fetch(job, write->page, data);
+		if (ret < 0)
+			return ret == -EACCES ? -EIO : ret;
+		if (!memcmp(data, write->data, size))
+			return RFID_FOUND_NEW;
 
-	/* The other pages do not read as they were written. */
-	if (!rfid_page_is_data(&job->tag, write->page))
-		return acked || rfid_page_has_bits(&job->tag, write, data) ? RFID_FOUND_NEW :
-									     RFID_FOUND_NEITHER;
+		/* The other pages do not read as they were written. */
+		if (!rfid_page_is_data(&job->tag, write->page))
+			return acked || rfid_page_has_bits(&job->tag, write, data) ?
+			       RFID_FOUND_NEW : RFID_FOUND_NEITHER;
+		if (i && !memcmp(data, last, size))
+			return RFID_FOUND_OLD;
 
-	if (job->dev->reader.unchecked &&
-	    (rfid_page_fetch(job, write->page, again) < 0 || memcmp(data, again, size)))
-		return RFID_FOUND_NEITHER;
-	return RFID_FOUND_OLD;
+		/* A page is as long as a UID, so it may have been a reader that streams. */
+		memcpy(last, data, size);
+		rfid_link_unsync(job->dev);
+	}
+	return RFID_FOUND_NEITHER;
 }
 
 /* The card must have answered during this request; see rfid_sector_prepare(). */

@@ -5,8 +5,6 @@
  */
 #include "card/card.h"
 
-#define RFID_AGREE_ATTEMPTS	4
-
 /* Can the request's key reach these blocks of its tag on this reader? */
 int rfid_sector_check(struct rfid_job *job, unsigned int block, unsigned int count)
 {

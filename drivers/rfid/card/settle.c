@@ -38,6 +38,13 @@ int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err)
 		return -ESTALE;
 	found = trusted && !change->verify ? RFID_FOUND_NEW : change->inspect(job, change, !err);
 
+	/* A stateless reader may have done it to the card that is there now. */
+	if (found == -ESTALE && job->dev->dialect->stateless && job->dev->presence.count)
+		return found;
+	/* The reader did something, but without a checksum that may be anything. */
+	if (found == RFID_FOUND_OLD && !err && !trusted)
+		found = RFID_FOUND_NEITHER;
+
 	if (found == RFID_FOUND_NEW || (trusted && found < 0)) {
 		rfid_job_outcome(job, RFID_APPLIED);
 		return 0;

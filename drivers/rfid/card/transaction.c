@@ -194,6 +194,7 @@ static int rfid_run_hold(struct rfid_run *run)
 {
 	struct rfid_dev *dev = run->job->dev;
 
+	dev->held_exposed = run->ledger.exposed;
 	dev->held = kmemdup(&run->ledger, sizeof(run->ledger), GFP_KERNEL);
 	return dev->held ? 0 : -ENOMEM;
 }

@@ -46,11 +46,15 @@ struct rfid_client {
  * struct rfid_waiter - a place in the queue for a reader
  * @node: in &rfid_turn.queue
  * @client: who waits; NULL for polling
+ * @claim: the claim under which the turn came, or 0
+ * @claiming: they want a new claim, so it does not matter that the last ran out
  * @granted: the turn is theirs
  */
 struct rfid_waiter {
 	struct list_head node;
 	struct rfid_client *client;
+	u64 claim;
+	bool claiming;
 	bool granted;
 };
 
@@ -221,6 +225,7 @@ struct rfid_session {
  * @session: see &struct rfid_session
  * @held: what card/ keeps of an open transaction, or NULL; under the line
  * @held_claim: the claim that @held belongs to
+ * @held_exposed: an abort may not undo all of it
  * @held_lost: it was aborted, and that claim's holder has not been told
  */
 struct rfid_dev {
@@ -246,6 +251,7 @@ struct rfid_dev {
 	struct rfid_session session;
 	struct rfid_ledger *held;
 	u64 held_claim;
+	bool held_exposed;
 	bool held_lost;
 };
 
@@ -277,7 +283,7 @@ bool rfid_client_pop(struct rfid_client *client, struct rfid_event *event);
 
 /* turn.c */
 void rfid_turn_init(struct rfid_turn *turn);
-int rfid_turn_take(struct rfid_client *client, bool nonblock);
+int rfid_turn_take(struct rfid_waiter *waiter, bool nonblock);
 bool rfid_turn_take_for_poll(struct rfid_dev *dev);
 void rfid_turn_give(struct rfid_dev *dev);
 void rfid_turn_close(struct rfid_dev *dev);

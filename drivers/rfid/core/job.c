@@ -15,20 +15,25 @@
 /* How long "the only tag here" is taken from memory when nothing polls. */
 #define RFID_FRESH_MS		1000
 
-static int rfid_job_enter(struct rfid_job *job)
+static int rfid_job_enter(struct rfid_job *job, u64 claim)
 {
 	struct rfid_dev *dev = job->dev;
 
 	if (READ_ONCE(dev->reader.port->dead))
 		return -ENODEV;
 
+	/* The claim may have ended, and its transaction, while a neighbour had the line. */
 	rfid_link_enter(dev);
+	if (claim && claim != rfid_current_claim(dev))
+		return -ETIME;
 	if (dev->held && !job->continues)
 		return -EBUSY;
 	if (job->continues && dev->held_lost) {
 		dev->held_lost = false;
-		if (dev->held_claim == rfid_current_claim(dev))
+		if (claim && dev->held_claim == claim) {
+			rfid_job_outcome(job, dev->held_exposed ? RFID_UNKNOWN : RFID_NOT_APPLIED);
 			return -ECANCELED;
+		}
 	}
 	job->continues = dev->held;
 	if (dev->dialect->stateless)
@@ -39,11 +44,12 @@ static int rfid_job_enter(struct rfid_job *job)
 
 static int __rfid_job_run(struct rfid_job *job, rfid_job_fn fn, bool on_tag)
 {
+	struct rfid_waiter waiter = { .client = job->client };
 	struct rfid_port *port = job->dev->reader.port;
 	struct rfid_dev *dev = job->dev;
 	int err;
 
-	err = rfid_turn_take(job->client, job->nonblock);
+	err = rfid_turn_take(&waiter, job->nonblock);
 	if (err)
 		return err;
 	if (mutex_lock_interruptible(&port->lock)) {
@@ -51,7 +57,7 @@ static int __rfid_job_run(struct rfid_job *job, rfid_job_fn fn, bool on_tag)
 		return -ERESTARTSYS;
 	}
 
-	err = rfid_job_enter(job);
+	err = rfid_job_enter(job, waiter.claim);
 	if (!err)
 		err = on_tag ? rfid_job_on_tag(job, fn) : fn(job);
 

@@ -27,6 +27,7 @@ static void rfid_turn_pass_on(struct rfid_turn *turn)
 
 		list_del_init(&waiter->node);
 		waiter->granted = true;
+		waiter->claim = turn->claimant ? turn->claims : 0;
 		turn->busy = true;
 		if (waiter->client)
 			wake_up_all(&turn->wait);
@@ -84,7 +85,7 @@ static int rfid_turn_verdict(struct rfid_turn *turn, struct rfid_waiter *waiter,
 	rfid_claim_check(turn);
 	if (turn->closed)
 		ret = -ENODEV;
-	else if (waiter->client->expired)
+	else if (waiter->client->expired && !waiter->claiming)
 		ret = -ETIME;
 	else if (waiter->granted)
 		ret = 0;
@@ -95,20 +96,19 @@ static int rfid_turn_verdict(struct rfid_turn *turn, struct rfid_waiter *waiter,
 }
 
 /* Nothing has been sent yet, so a signal may restart the system call. */
-int rfid_turn_take(struct rfid_client *client, bool nonblock)
+int rfid_turn_take(struct rfid_waiter *waiter, bool nonblock)
 {
-	struct rfid_waiter waiter = { .client = client };
-	struct rfid_turn *turn = &client->dev->turn;
+	struct rfid_turn *turn = &waiter->client->dev->turn;
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	int ret;
 
 	spin_lock_bh(&turn->lock);
-	list_add_tail(&waiter.node, &turn->queue);
+	list_add_tail(&waiter->node, &turn->queue);
 	rfid_turn_pass_on(turn);
 	spin_unlock_bh(&turn->lock);
 
 	add_wait_queue(&turn->wait, &wait);
-	while ((ret = rfid_turn_verdict(turn, &waiter, nonblock)) > 0) {
+	while ((ret = rfid_turn_verdict(turn, waiter, nonblock)) > 0) {
 		if (signal_pending(current)) {
 			ret = -ERESTARTSYS;
 			break;
@@ -120,8 +120,8 @@ int rfid_turn_take(struct rfid_client *client, bool nonblock)
 		return 0;
 
 	spin_lock_bh(&turn->lock);
-	list_del(&waiter.node);
-	if (waiter.granted) {
+	list_del(&waiter->node);
+	if (waiter->granted) {
 		turn->busy = false;
 		rfid_turn_pass_on(turn);
 	}
@@ -204,16 +204,12 @@ void rfid_turn_close(struct rfid_dev *dev)
 
 int rfid_claim(struct rfid_client *client, unsigned int ms, bool nonblock)
 {
+	struct rfid_waiter waiter = { .client = client, .claiming = true };
 	struct rfid_turn *turn = &client->dev->turn;
 	unsigned long timeout = msecs_to_jiffies(ms) + 1;
 	int err;
 
-	do {
-		spin_lock_bh(&turn->lock);
-		client->expired = false;
-		spin_unlock_bh(&turn->lock);
-		err = rfid_turn_take(client, nonblock);
-	} while (err == -ETIME);
+	err = rfid_turn_take(&waiter, nonblock);
 	if (err)
 		return err;
 

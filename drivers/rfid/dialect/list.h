@@ -7,7 +7,6 @@
 extern const struct rfid_dialect rfid_ufr_dialect, rfid_metratec_dialect, rfid_duali_dialect,
 	rfid_gnetplus_dialect, rfid_acg_dialect;
 
-struct of_device_id;
 const struct of_device_id *rfid_dialect_matches(void);
 const struct rfid_dialect *rfid_dialect_at(unsigned int index);
 

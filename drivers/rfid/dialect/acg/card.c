@@ -124,7 +124,8 @@ static int acg_write_block(struct rfid_reader *reader, u8 block, const u8 *bytes
 
 	memcpy(data + 1, bytes, len);
 	err = acg_query(reader, "wb", data, 1 + len, echo, len);
-	if (!err && memcmp(echo, bytes, len))
+	/* In ASCII, a different echo is a garbled write or a garbled reply. */
+	if (!err && !reader->unchecked && memcmp(echo, bytes, len))
 		err = -EIO;
 
 	memzero_explicit(data, sizeof(data));

@@ -222,8 +222,13 @@ static int gnetplus_desfire_step(struct rfid_reader *reader, const struct rfid_a
 
 static int gnetplus_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)
 {
+	int err;
+
 	gnetplus_begin(reader, commit ? GNETPLUS_COMMIT : GNETPLUS_ABORT);
-	return gnetplus_card_order(reader, 0);
+	err = gnetplus_card_order(reader, 0);
+
+	/* 0Eh and 1Eh are the reader's codes too, and so no proof that the card refused. */
+	return err == -ENOSPC || err == -EPROTO ? -EIO : err;
 }
 
 const struct rfid_desfire_ops gnetplus_desfire_ops = {

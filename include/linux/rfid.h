@@ -235,6 +235,9 @@ struct rfid_control_def {
  * @listen: make the reader send something, anything, once a tag is in the field.
  *	Returns 1 if it already has. &rfid_dialect.sync and &rfid_dialect.setup
  *	undo it.
+ * @hear: take what the reader then sent, and undo @listen at less cost. Returns
+ *	1 if that named a tag, which is in the zeroed @tag, and otherwise 0. Fails
+ *	on anything unexpected, which leaves it to &rfid_dialect.sync.
  */
 struct rfid_admin_ops {
 	const struct rfid_control_def *controls;
@@ -245,6 +248,7 @@ struct rfid_admin_ops {
 			    unsigned int len, u32 *done);
 	int (*write_ndef)(struct rfid_reader *reader, const u8 *data, unsigned int len);
 	int (*listen)(struct rfid_reader *reader);
+	int (*hear)(struct rfid_reader *reader, struct rfid_tag *tag);
 };
 
 /**

@@ -59,9 +59,15 @@ int rfid_file_mode(const struct rfid_file_facts *facts, const struct rfid_key *k
 static int rfid_file_op(struct rfid_job *job, const struct rfid_app *app, struct rfid_step *part,
 			u8 *data)
 {
-	int ret = job->dev->dialect->stateless ? rfid_app_open(job, app) : 0;
+	const struct rfid_dialect *dialect = job->dev->dialect;
+	struct rfid_port *port = job->dev->reader.port;
+	int ret = dialect->stateless ? rfid_app_open(job, app) : 0;
 
-	ret = ret ?: rfid_tag_op(job, job->dev->dialect->desfire->step, app, part, data);
+	/* A long reply may come all at once; only then is there room for it and its framing. */
+	if (!ret && desfire_step_reads(part))
+		ret = rfid_port_resize(port, max_t(size_t, dialect->rx_size, 2 * part->len));
+	ret = ret ?: rfid_tag_op(job, dialect->desfire->step, app, part, data);
+	rfid_port_resize(port, dialect->rx_size);
 	return ret < 0 ? ret : rfid_job_confirm(job) ?: ret;
 }
 

@@ -127,6 +127,7 @@ struct rfid_known {
  * @count: entries in @known
  * @seen: room for the result of a scan
  * @fresh_at: when a scan or a request last bore @known out, in jiffies
+ * @partial: a tag was announced, and no scan has yet shown whether it is alone
  * @redraws: a random UID changes from scan to scan on this reader
  * @removal_misses: misses that make a removal; set without a lock
  */
@@ -135,6 +136,7 @@ struct rfid_presence {
 	unsigned int count;
 	struct rfid_tag *seen;
 	unsigned long fresh_at;
+	bool partial;
 	bool redraws;
 	unsigned int removal_misses;
 };
@@ -299,6 +301,7 @@ int rfid_link_end(struct rfid_dev *dev, int ret);
 int rfid_link_sync(struct rfid_dev *dev);
 int rfid_link_identify(struct rfid_dev *dev);
 int rfid_link_revive(struct rfid_dev *dev);
+int rfid_link_hear(struct rfid_dev *dev, struct rfid_tag *tag);
 void rfid_link_unsync(struct rfid_dev *dev);
 void rfid_link_enter(struct rfid_dev *dev);
 
@@ -325,6 +328,7 @@ static inline bool rfid_fatal_error(int err)
 /* presence.c */
 int rfid_presence_look(struct rfid_dev *dev, bool settle);
 void rfid_known_on_air(const struct rfid_known *known, struct rfid_tag *tag);
+bool rfid_presence_hear(struct rfid_dev *dev);
 struct rfid_known *rfid_presence_find(struct rfid_dev *dev, u64 id);
 int rfid_presence_select(struct rfid_dev *dev, struct rfid_known *known);
 bool rfid_presence_match(struct rfid_dev *dev, struct rfid_known *known,

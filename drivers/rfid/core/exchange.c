@@ -126,8 +126,10 @@ static int rfid_write_all(struct rfid_port *port, size_t len)
 		/* A USB adapter fails writes just before its tty hangs up. */
 		if (ret > 0)
 			sent += ret;
-		if (sent == len)
+		if (sent == len) {
+			WRITE_ONCE(port->writable, true);
 			return 0;
+		}
 
 		if (time_after_eq(jiffies, port->deadline))
 			return -ETIMEDOUT;

@@ -134,6 +134,7 @@ static int rfid_job_find_tag(struct rfid_job *job)
 		/* Under a claim, the tag stays the one that the claim began with. */
 		stale = !rfid_current_claim(job->dev) &&
 			time_after(jiffies, presence->fresh_at + msecs_to_jiffies(RFID_FRESH_MS));
+		stale |= presence->partial;
 		if (!job->dev->held && (presence->count != 1 || known->misses || stale)) {
 			err = rfid_job_look(job);
 			if (err)

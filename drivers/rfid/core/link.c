@@ -20,6 +20,9 @@
 /* Silence that shows that the answers to earlier syncs have passed as well. */
 #define RFID_OWED_QUIET_MS	50
 
+/* The time that a reader has to finish announcing a tag */
+#define RFID_ANNOUNCE_MS	100
+
 static void rfid_link_set_online(struct rfid_dev *dev, bool online)
 {
 	mutex_lock(&rfid_event_lock);
@@ -138,6 +141,26 @@ static int rfid_link_hush_neighbours(struct rfid_dev *dev)
 		}
 	}
 	return 0;
+}
+
+/*
+ * A reader that announces a tag as it was told to owes no reply and has kept its
+ * settings, so it needs no sync. Returns 1 if it named the tag, and otherwise 0.
+ */
+int rfid_link_hear(struct rfid_dev *dev, struct rfid_tag *tag)
+{
+	struct rfid_port *port = dev->reader.port;
+	int ret;
+
+	if (!dev->poll.listening || dev->link.broken || !rfid_port_has_input(port))
+		return 0;
+
+	dev->poll.listening = false;
+	port->heard = 0;
+	rfid_allow(&dev->reader, RFID_ANNOUNCE_MS);
+	ret = dev->dialect->admin->hear(&dev->reader, tag);
+	dev->link.synced = ret >= 0;
+	return max(ret, 0);
 }
 
 int rfid_link_identify(struct rfid_dev *dev)

@@ -3,8 +3,8 @@
  * When to look for tags, and when to try an offline reader again.
  *
  * With push, an empty field is not polled: the reader is told to speak up when a
- * tag comes, and anything that it then sends starts an ordinary scan. Events are
- * therefore the same in both modes, and noise costs one scan at worst.
+ * tag comes. A tag that it names is selected, and anything else starts an ordinary
+ * scan. Events are therefore the same in both modes, and noise costs one scan.
  */
 #include <linux/jiffies.h>
 
@@ -72,11 +72,15 @@ static void rfid_poll_offline(struct rfid_dev *dev)
 static void rfid_poll_online(struct rfid_dev *dev)
 {
 	struct rfid_poll *poll = &dev->poll;
+	unsigned long due = poll->last + msecs_to_jiffies(READ_ONCE(poll->interval_ms));
+	unsigned long now = jiffies;
 	int ret;
 
-	poll->last = jiffies;
+	/* Timers fire a tick late, which must not be added to every period. */
+	poll->last = now == due + 1 ? due : now;
 	poll->put_off = false;
-	if (rfid_presence_look(dev, false) || !poll->push || dev->presence.count)
+	if (rfid_presence_hear(dev) || rfid_presence_look(dev, false) || !poll->push ||
+	    dev->presence.count)
 		return;
 
 	ret = rfid_op(dev, dev->dialect->admin->listen);

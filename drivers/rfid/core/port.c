@@ -97,6 +97,10 @@ void rfid_port_receive(struct rfid_port *port, const u8 *buf, size_t len)
  */
 void rfid_port_writable(struct rfid_port *port)
 {
+	/* Lines say so after every write, when the writer is already awaiting the reply. */
+	if (READ_ONCE(port->writable))
+		return;
+
 	WRITE_ONCE(port->writable, true);
 	wake_up(&port->wait);
 }
@@ -113,8 +117,10 @@ void rfid_port_hangup(struct rfid_port *port)
 	wake_up_all(&port->wait);
 }
 
+/* Bytes that have not been used yet are kept, as far as they fit. */
 int rfid_port_resize(struct rfid_port *port, size_t rx_size)
 {
+	size_t left;
 	u8 *rx;
 
 	if (rx_size == port->rx_size)
@@ -124,10 +130,13 @@ int rfid_port_resize(struct rfid_port *port, size_t rx_size)
 		return -ENOMEM;
 
 	spin_lock_bh(&port->rx_lock);
+	left = min(port->rx_tail - port->rx_head, rx_size);
+	if (left)
+		memcpy(rx, port->rx + port->rx_head, left);
 	swap(port->rx, rx);
 	port->rx_size = rx_size;
 	port->rx_head = 0;
-	port->rx_tail = 0;
+	port->rx_tail = left;
 	spin_unlock_bh(&port->rx_lock);
 	kfree_sensitive(rx);
 	return 0;

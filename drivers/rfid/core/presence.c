@@ -208,6 +208,21 @@ static int rfid_presence_admit(struct rfid_dev *dev, struct rfid_tag *tag)
 	return 0;
 }
 
+/* Has a tag that the reader announced arrived? It does so only if it answers to its UID. */
+bool rfid_presence_hear(struct rfid_dev *dev)
+{
+	struct rfid_presence *presence = &dev->presence;
+	struct rfid_tag *tag = presence->seen;
+
+	memset(tag, 0, sizeof(*tag));
+	if (!rfid_link_hear(dev, tag))
+		return false;
+
+	rfid_flag_random(tag);
+	presence->partial = !rfid_is_random(tag) && !rfid_presence_admit(dev, tag);
+	return presence->partial;
+}
+
 /**
  * rfid_presence_look() - scan, and send the events that follow from it
  * @dev: the reader
@@ -243,6 +258,7 @@ int rfid_presence_look(struct rfid_dev *dev, bool settle)
 	} while (rfid_presence_expire(dev) && (settle || newcomer) && --rounds);
 
 	presence->fresh_at = jiffies;
+	presence->partial = false;
 	if (count && !newcomer && !dev->dialect->select)
 		dev->session.tag = presence->seen->id;
 

@@ -17,6 +17,17 @@ static inline enum rfid_parse rfid_verdict(size_t *used, size_t len, enum rfid_p
 	return verdict;
 }
 
+/* Text that need only be got out of the way, from the byte @first to the byte @last */
+static inline enum rfid_parse rfid_parse_span(const u8 *buf, size_t len, size_t *used, u8 first,
+					      u8 last)
+{
+	const u8 *end = memchr(buf, last, len);
+
+	if (buf[0] != first)
+		return rfid_verdict(used, 1, RFID_PARSE_GARBLED);
+	return end ? rfid_verdict(used, end + 1 - buf, RFID_PARSE_FRAME) : RFID_PARSE_MORE;
+}
+
 static inline u8 rfid_xor(const u8 *buf, size_t len)
 {
 	u8 sum = 0;

@@ -388,10 +388,27 @@ static int acg_listen(struct rfid_reader *reader)
 	return acg_set_byte(reader, "of", ACG_FLAG_SINGLE_SHOT, 0) ?: acg_send(reader, &req);
 }
 
+/* A reader that has been reset streams too, but without the ATQA. */
+static int acg_hear(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	struct acg *acg = reader->priv;
+	int err;
+
+	err = acg_recv(reader) ?: acg_decode_tag(&acg->frame, tag);
+	if (err || !(tag->flags & RFID_TAG_HAS_ATQA))
+		return err ?: -EBADMSG;
+
+	for (err = acg_command(reader, ".", NULL, 0); !err; err = acg_recv(reader))
+		if (acg_letter(&acg->frame) == 'S')
+			return 1;
+	return err;
+}
+
 const struct rfid_admin_ops acg_admin_ops = {
 	.controls = acg_controls,
 	.store_key = acg_store_key,
 	.read_eeprom = acg_read_user,
 	.write_eeprom = acg_write_user,
 	.listen = acg_listen,
+	.hear = acg_hear,
 };

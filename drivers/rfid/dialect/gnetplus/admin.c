@@ -6,6 +6,7 @@
 
 #include "dialect/control.h"
 #include "dialect/gnetplus/gnetplus.h"
+#include "dialect/parse.h"
 
 enum gnetplus_admin_command {
 	GNETPLUS_SET_ADDRESS	= 0x02,
@@ -25,6 +26,11 @@ enum gnetplus_admin_command {
 #define GNETPLUS_THREE_BEEPS	0x06
 
 #define GNETPLUS_BEEP_GAP_MS	200
+
+/* The text that may follow an event: STX to ETX, and how long it may take */
+#define GNETPLUS_SERIAL_START	0x02
+#define GNETPLUS_SERIAL_END	0x03
+#define GNETPLUS_SERIAL_MS	20
 
 static int gnetplus_order_byte(struct rfid_reader *reader, u8 function, u8 byte)
 {
@@ -203,8 +209,32 @@ static int gnetplus_listen(struct rfid_reader *reader)
 	return gnetplus_order_byte(reader, GNETPLUS_AUTO_MODE, 1) ?: gnetplus->event;
 }
 
+static enum rfid_parse gnetplus_parse_serial(const u8 *buf, size_t len, size_t *used, void *frame)
+{
+	return rfid_parse_span(buf, len, used, GNETPLUS_SERIAL_START, GNETPLUS_SERIAL_END);
+}
+
+/* The scan that follows leaves auto mode, as any card command does. */
+static int gnetplus_hear(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	struct gnetplus *gnetplus = reader->priv;
+	struct gnetplus_frame *frame = &gnetplus->frame;
+	int err;
+
+	err = rfid_recv(reader, gnetplus_framer(reader), frame);
+	if (err || frame->function != GNETPLUS_EVENT)
+		return err ?: -EBADMSG;
+
+	/* Some models go on to print the serial number. */
+	rfid_allow(reader, GNETPLUS_SERIAL_MS);
+	err = rfid_recv(reader, gnetplus_parse_serial, NULL);
+	gnetplus->awake = true;
+	return err == -ETIMEDOUT ? 0 : err;
+}
+
 const struct rfid_admin_ops gnetplus_admin_ops = {
 	.controls = gnetplus_controls,
 	.store_key = gnetplus_store_key,
 	.listen = gnetplus_listen,
+	.hear = gnetplus_hear,
 };

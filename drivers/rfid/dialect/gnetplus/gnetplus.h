@@ -53,6 +53,7 @@ struct gnetplus {
 
 struct gnetplus_frame *gnetplus_begin(struct rfid_reader *reader, u8 function);
 int gnetplus_submit(struct rfid_reader *reader);
+rfid_parse_fn gnetplus_framer(struct rfid_reader *reader);
 int gnetplus_reply(struct rfid_reader *reader);
 int gnetplus_command(struct rfid_reader *reader, u8 function, const void *data, size_t len);
 int gnetplus_optional(struct rfid_reader *reader, int ret);

@@ -56,7 +56,7 @@ int gnetplus_submit(struct rfid_reader *reader)
 	return rfid_send(reader, len, reader->unchecked ? 5 : 3);
 }
 
-static rfid_parse_fn gnetplus_framer(struct rfid_reader *reader)
+rfid_parse_fn gnetplus_framer(struct rfid_reader *reader)
 {
 	return reader->unchecked ? gnetplus_parse_ascii : gnetplus_parse_binary;
 }

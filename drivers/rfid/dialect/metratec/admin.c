@@ -188,8 +188,28 @@ static int metratec_listen(struct rfid_reader *reader)
 	       metratec_send(reader, "CNR INV BAR");
 }
 
+/* The round's UIDs come first, and "BRA" says that it was the last. */
+static int metratec_hear(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	struct metratec_line line;
+	int err;
+
+	err = metratec_next(reader, &line) ?: metratec_decode_uid(&line, tag);
+	while (!err && !metratec_is(&line, "BRA"))
+		err = metratec_next(reader, &line);
+	err = err ?: metratec_bare_order(reader, "VBL 1") ?: metratec_bare_order(reader, "EOF");
+	if (err)
+		return err;
+
+	/* The manual does not say whether that reply already has an end. */
+	rfid_allow(reader, 0);
+	err = metratec_end(reader);
+	return err && err != -ETIMEDOUT ? err : 1;
+}
+
 const struct rfid_admin_ops metratec_admin_ops = {
 	.controls = metratec_controls,
 	.store_key = metratec_store_key,
 	.listen = metratec_listen,
+	.hear = metratec_hear,
 };

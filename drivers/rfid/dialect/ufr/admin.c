@@ -161,6 +161,17 @@ static int ufr_listen(struct rfid_reader *reader)
 	return 0;
 }
 
+static enum rfid_parse ufr_parse_push(const u8 *buf, size_t len, size_t *used, void *frame)
+{
+	return rfid_parse_span(buf, len, used, UFR_PUSH_PREFIX, UFR_PUSH_SUFFIX);
+}
+
+/* The UID comes without the SAK, so a scan has to follow. */
+static int ufr_hear(struct rfid_reader *reader, struct rfid_tag *tag)
+{
+	return rfid_recv(reader, ufr_parse_push, NULL);
+}
+
 /* In: the command, its two parameters, its extension. Out: likewise, after the header. */
 static int ufr_raw(struct rfid_reader *reader, u32 arg, const struct rfid_bytes *bytes)
 {
@@ -275,4 +286,5 @@ const struct rfid_admin_ops ufr_admin_ops = {
 	.write_eeprom = ufr_write_eeprom,
 	.write_ndef = ufr_write_ndef,
 	.listen = ufr_listen,
+	.hear = ufr_hear,
 };

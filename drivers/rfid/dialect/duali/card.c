@@ -37,16 +37,22 @@ int duali_find(struct rfid_reader *reader, u8 filter, struct rfid_tag *tag)
 	struct duali *duali = reader->priv;
 	const u8 data[] = { duali->air_speed, 0 /* CID */, 1 /* NAD */, filter };
 	struct duali_frame frame;
+	bool again;
 	int err;
 
-	if (duali->found || duali->awake) {
+	if (duali->found) {
 		err = duali_reset_field(reader, DUALI_FIELD_OFF_MS);
 		if (err && err != -EOPNOTSUPP)
 			return err;
 	}
 
-	memcpy(duali_data(reader), data, sizeof(data));
-	err = duali_exchange(reader, DUALI_FIND_CARD, sizeof(data), &frame);
+	/* A card that is only selected needs no pause: the request that it ignores idles it. */
+	do {
+		memcpy(duali_data(reader), data, sizeof(data));
+		err = duali_exchange(reader, DUALI_FIND_CARD, sizeof(data), &frame);
+		again = err == -ENOMEDIUM && duali->awake;
+		duali->awake = false;
+	} while (again);
 	duali->found = err != -ENOMEDIUM;
 	return err ?: duali_decode_found(&frame, tag);
 }

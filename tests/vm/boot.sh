@@ -11,7 +11,7 @@
 #   --lines 'A B'    wire only these of the lines in tests/vm/lines
 #   --log FILE       keep the kernel's log there
 #   --no-kvm         emulate even where KVM could be used
-#   --timeout S      give up after S seconds (default 800)
+#   --timeout S      give up after S seconds (default 1800)
 #   --tree DIR       copy what is in DIR to the guest's root
 #   --virtual-time   see accelerator() in qemu.sh
 set -euo pipefail

@@ -17,7 +17,7 @@ virtual_time=false
 kvm=true
 lines='[a-z-]+'
 log=$work/log
-limit=800
+limit=1800
 megabytes=512
 # Devices to add last, when their buses exist
 devices=()
@@ -41,8 +41,9 @@ emulate() {
 	fi
 }
 
+# KVM has no virtual time, without which the tests of faults would mostly wait.
 accelerator() {
-	if $kvm && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
+	if $kvm && ! $virtual_time && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
 		qemu+=(-accel kvm -accel tcg -smp 2)
 	else
 		emulate

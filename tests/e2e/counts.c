@@ -123,7 +123,7 @@ TEST(count_desfire, DESFIRE_READERS)
 	r->req.tag = put_on(r, "card").id;
 	commands(r);
 	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));
-	CHECK_EQ(commands(r), by_dialect(3, 0, 6, 6, 5));
+	CHECK_EQ(commands(r), by_dialect(3, 0, 6, 5, 5));
 
 	/* The same key neither selects nor authenticates again. */
 	CHECK_OK(TRANSACT(r, read_data(STANDARD_FILE, 0, data, sizeof(data))));

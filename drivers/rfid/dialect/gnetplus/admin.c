@@ -72,7 +72,7 @@ static int gnetplus_set_field(struct rfid_reader *reader, u32 arg, u32 on, bool 
 	struct gnetplus *gnetplus = reader->priv;
 	int err = gnetplus_order_byte(reader, GNETPLUS_FIELD, on);
 
-	gnetplus->field_on = on && !err;
+	gnetplus->field_unsure = !on || err;
 	return err;
 }
 
@@ -156,7 +156,7 @@ static int gnetplus_raw(struct rfid_reader *reader, u32 arg, const struct rfid_b
 	struct gnetplus_frame *frame = &gnetplus->frame;
 	int ret;
 
-	gnetplus->field_on = false;
+	gnetplus->field_unsure = true;
 	ret = gnetplus_command(reader, bytes->in[0], bytes->in + 1, bytes->in_len - 1);
 	if (ret < 0 && !reader->code[0])
 		return ret;

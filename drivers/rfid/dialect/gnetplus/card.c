@@ -32,13 +32,10 @@ int gnetplus_deselect(struct rfid_reader *reader)
 static int gnetplus_request(struct rfid_reader *reader, struct rfid_tag *tag)
 {
 	struct gnetplus *gnetplus = reader->priv;
-	const u8 on = 1;
 	u8 atqa[2];
-	int err = 0;
+	int err;
 
-	if (!gnetplus->field_on)
-		err = gnetplus_optional(reader, gnetplus_order(reader, GNETPLUS_FIELD, &on, 1));
-	gnetplus->field_on = !err;
+	err = gnetplus->field_unsure ? gnetplus_field_on(reader) : 0;
 	err = err ?: gnetplus_deselect(reader);
 	if (err)
 		return err;

@@ -37,7 +37,7 @@ enum gnetplus_command {
  * @buffer: the address of its file buffer
  * @awake: a card may be past the idle state, where it ignores the first request
  * @iso_dep: a card may be in ISO 14443-4, where it ignores them all
- * @field_on: the field is known to be on
+ * @field_unsure: a raw command or a failure may have left the field off
  * @event: an event frame came before the last reply
  */
 struct gnetplus {
@@ -47,7 +47,7 @@ struct gnetplus {
 	u16 buffer;
 	bool awake;
 	bool iso_dep;
-	bool field_on;
+	bool field_unsure;
 	bool event;
 };
 
@@ -56,7 +56,7 @@ int gnetplus_submit(struct rfid_reader *reader);
 rfid_parse_fn gnetplus_framer(struct rfid_reader *reader);
 int gnetplus_reply(struct rfid_reader *reader);
 int gnetplus_command(struct rfid_reader *reader, u8 function, const void *data, size_t len);
-int gnetplus_optional(struct rfid_reader *reader, int ret);
+int gnetplus_field_on(struct rfid_reader *reader);
 int gnetplus_order(struct rfid_reader *reader, u8 function, const void *data, size_t len);
 int gnetplus_query(struct rfid_reader *reader, u8 function, const void *data, size_t len,
 		   void *answer, size_t answer_len);

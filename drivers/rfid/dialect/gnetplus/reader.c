@@ -173,13 +173,24 @@ static int gnetplus_sync(struct rfid_reader *reader)
 }
 
 /* Forgive a model that lacks a command. */
-int gnetplus_optional(struct rfid_reader *reader, int ret)
+static int gnetplus_optional(struct rfid_reader *reader, int ret)
 {
 	struct gnetplus *gnetplus = reader->priv;
 
 	if (ret == -EOPNOTSUPP || ret == -EIO || ret == -ENOMEDIUM)
 		return gnetplus->frame.function == GNETPLUS_NAK ? 0 : ret;
 	return min(ret, 0);
+}
+
+int gnetplus_field_on(struct rfid_reader *reader)
+{
+	struct gnetplus *gnetplus = reader->priv;
+	const u8 on = 1;
+	int err;
+
+	err = gnetplus_optional(reader, gnetplus_order(reader, GNETPLUS_FIELD, &on, 1));
+	gnetplus->field_unsure = err;
+	return err;
 }
 
 static int gnetplus_setup(struct rfid_reader *reader)
@@ -231,8 +242,7 @@ static int gnetplus_identify(struct rfid_reader *reader, struct rfid_info *info)
 				   RFID_CAN_DESFIRE_DIRECTORY | RFID_CAN_DESFIRE_TRANSACTIONS |
 				   RFID_CAN_DESFIRE_UID | RFID_CAN_DESFIRE_FREE;
 
-	gnetplus->field_on = false;
-	return gnetplus_optional(reader, ret);
+	return gnetplus_optional(reader, ret) ?: gnetplus_field_on(reader);
 }
 
 /* Ask each address in turn. A reply that is late still says whose it is. */

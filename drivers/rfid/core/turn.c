@@ -216,7 +216,8 @@ int rfid_claim(struct rfid_client *client, unsigned int ms, bool nonblock)
 	spin_lock_bh(&turn->lock);
 	if (turn->closed) {
 		err = -ENODEV;
-	} else if (turn->claimant) {
+	} else if (waiter.claim) {
+		/* It passed the queue on its old claim, even if that has just run out. */
 		err = -EALREADY;
 	} else {
 		client->expired = false;

@@ -79,7 +79,7 @@ tests/vm/build.sh stock
 status=0
 if [ -n "$(build/bench/bench --list "$pattern")" ]; then
 	# shellcheck disable=SC2016 # the guest expands these
-	tests/vm/boot.sh --virtual-time --no-kvm --timeout 3000 --add build/bench/bench stock \
+	tests/vm/boot.sh --virtual-time --timeout 3000 --add build/bench/bench stock \
 		sh -c ': >figures; bench "$0"; status=$?; cat figures; exit $status' "$pattern" |
 		tee build/bench/log | { grep --line-buffered -v '^=' >&2 || true; } || status=1
 	grep '^=' build/bench/log >>$figures || true

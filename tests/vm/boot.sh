@@ -10,7 +10,6 @@
 #   --kunit          let the module run its KUnit suites when it is loaded
 #   --lines 'A B'    wire only these of the lines in tests/vm/lines
 #   --log FILE       keep the kernel's log there
-#   --no-kvm         emulate even where KVM could be used
 #   --timeout S      give up after S seconds (default 1800)
 #   --tree DIR       copy what is in DIR to the guest's root
 #   --virtual-time   see accelerator() in qemu.sh
@@ -61,7 +60,6 @@ while [[ ${1:-} == --* ]]; do
 	--kunit) kunit=1 ;;
 	--lines) lines=$2 && shift ;;
 	--log) log=$2 && shift ;;
-	--no-kvm) kvm=false ;;
 	--timeout) limit=$2 && shift ;;
 	--tree) trees+=("$2") && shift ;;
 	--virtual-time) virtual_time=true ;;

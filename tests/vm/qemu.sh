@@ -14,7 +14,6 @@ COMPLAINTS='BUG:|WARNING:|UBSAN:|Oops|Kernel panic|Call Trace:|INFO: (task|rcu|t
 COMPLAINTS+='|suspected memory leaks|leak detector disabled'
 interactive=false
 virtual_time=false
-kvm=true
 lines='[a-z-]+'
 log=$work/log
 limit=1800
@@ -43,7 +42,7 @@ emulate() {
 
 # KVM has no virtual time, without which the tests of faults would mostly wait.
 accelerator() {
-	if $kvm && ! $virtual_time && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
+	if ! $virtual_time && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
 		qemu+=(-accel kvm -accel tcg -smp 2)
 	else
 		emulate

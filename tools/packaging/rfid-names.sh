@@ -7,7 +7,7 @@ export LC_ALL=C
 
 reader=/sys$DEVPATH
 # The tty or the serdev device. A reader on a pty has neither.
-line=${reader%/rfid/*}
+line=$(readlink -e "$reader/device")
 
 # Readers and adapters choose their own serial numbers, and must not choose a path.
 print_name() {
@@ -55,7 +55,7 @@ suffix=
 [ "$address" = 0 ] || suffix=-address$address
 
 case $line in
-/sys/devices/virtual) ;;
+'') ;;
 */tty/*) name_tty ;;
 *) name_serdev ;;
 esac

@@ -19,7 +19,7 @@ interfaces=(g++ dt-schema device-tree-compiler python3-yaml python3-jsonschema k
 	bash-completion)
 manual=(python3-sphinx linux-source-6.12 xz-utils perl)
 deb=(build-essential pkg-config libnl-genl-3-dev libjson-c-dev nettle-dev debhelper dh-dkms)
-arm=(qemu-system-arm device-tree-compiler gcc-{aarch64-linux-gnu,arm-linux-gnueabihf}
+arm=(qemu-system-arm qemu-user device-tree-compiler gcc-{aarch64-linux-gnu,arm-linux-gnueabihf}
 	libc6-dev-{arm64,armhf}-cross)
 
 case ${1:-} in

@@ -25,7 +25,15 @@ if [ ! -e "$dir/image" ]; then
 	find "$dir/root/usr/lib" -type l -lname '/*' -printf '%l %p\n' | while read -r target link; do
 		ln -sf "$dir/root$target" "$link"
 	done
-	ln -s /usr/lib/linux-kbuild-* "$dir/root/usr/lib"
+	kbuild=/usr/lib/linux-kbuild-$(cut -d . -f 1,2 <<<"$release")
+	ln -s "$kbuild" "$dir/root/usr/lib"
+	# This machine's modpost takes the pointers in a device table for 64 bits wide.
+	if [ "$arch" = armhf ]; then
+		"$here/unpack.sh" "$dir/kbuild" "$arch" "${kbuild##*/}" >&2
+		printf '#!/bin/sh\nexec qemu-arm -L "%s" "%s" "$@"\n' "$dir/root" \
+			"$dir/kbuild$kbuild/scripts/mod/modpost.real-lsb-32" >"$dir/modpost"
+		chmod +x "$dir/modpost"
+	fi
 	ln -s "root/usr/src/linux-headers-$release" "$dir/build"
 	ln -s "root/boot/vmlinuz-$release" "$dir/image"
 fi

@@ -17,7 +17,7 @@ packages() {
 }
 
 dkms_built() {
-	dkms status rfid | grep -q "$(uname -r).*: installed" &&
+	dkms status rfid | grep "$(uname -r).*: installed" >/dev/null &&
 		same "$(modinfo -n rfid)" "/lib/modules/$(uname -r)/updates/dkms/rfid.ko"
 }
 

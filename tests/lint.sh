@@ -45,6 +45,7 @@ lint_checkpatch() {
 lint_clang-tidy() {
 	local flags file status=0
 
+	make -s -C tests/fuzz/driver headers
 	read -ra flags < <(pkg-config --cflags libnl-genl-3.0 json-c)
 	flags=(-- -std=gnu11 -D_GNU_SOURCE -Wall -Iuapi -Itools "${flags[@]/#-I/-isystem}")
 	for file in $(matching '\.c$' | grep -Ev "$KERNEL_CODE"); do

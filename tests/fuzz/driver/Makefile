@@ -17,6 +17,10 @@ EMPTY := $(addprefix $(O)/empty/,$(sort $(shell sed -n 's/^.include <\(.*\)>/\1/
 $(O)/fuzz: $(OBJECTS)
 	$(CC) $(FLAGS) -o $@ $^
 
+# The kernel's headers are empty files here: shim/ has all that is used of them.
+headers: $(EMPTY)
+.PHONY: headers
+
 $(EMPTY):
 	@mkdir -p $(@D)
 	@touch $@

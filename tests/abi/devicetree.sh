@@ -38,7 +38,7 @@ binding_is_valid() {
 	silent dt-doc-validate -u "$work/bindings" "$binding"
 	dt-mk-schema -j "$work/bindings" >"$work/schema.json"
 	diff <(sed -n '/^  compatible:/,/^$/s/^ *- //p' "$binding") \
-		<(grep -o '"[a-z]*,[a-z0-9-]*"' drivers/rfid/dialect/list.h | tr -d '"' | sort)
+		<(grep -o '"[a-z]*,[a-z0-9-]*"' drivers/rfid/dialect/list.c | tr -d '"' | sort)
 }
 
 examples_are_valid() {

@@ -103,8 +103,11 @@ MEASURE(wait_for_poll, EACH)
 	alone = time_request(r);
 	period = poll_period(r);
 	for (int tap = 0; tap < TAPS; tap++) {
+		int64_t took;
+
 		sleep_ns(REST + phase(period, tap));
-		sample(&waits, time_request(r) - alone);
+		took = time_request(r);
+		sample(&waits, took > alone ? took - alone : 0);
 	}
 	row("Polls (ms)", "empty field|with a card|period|median wait|longest wait",
 	    "%.1f|%.1f|%.1f|%.1f|%.1f", in_ms(empty), in_ms(full), in_ms(period),

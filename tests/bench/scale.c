@@ -132,7 +132,7 @@ MEASURE(many_readers, EACH)
 		events += move_all("remove", "removed");
 	}
 	bytes = detach_all();
-	row("6 readers and 64", "us a poll, 6|with 64|new threads, 6|with 64|events|KiB a reader",
-	    "%.1f|%.1f|%ld|%ld|%u/%u|%.1f", few, many, few_threads, threads, events,
-	    2 * ROUNDS * MANY, (double)bytes / 1024);
+	row("6 readers and 64", "us a poll, 6|with 64|new threads, 6|with 64|events|bytes a reader",
+	    "%.1f|%.1f|%ld|%ld|%u/%u|%ld", few, many, few_threads, threads, events,
+	    2 * ROUNDS * MANY, bytes);
 }

@@ -12,6 +12,7 @@ root=$work/root
 
 COMPLAINTS='BUG:|WARNING:|UBSAN:|Oops|Kernel panic|Call Trace:|INFO: (task|rcu|trying)'
 COMPLAINTS+='|suspected memory leaks|leak detector disabled'
+KVM_BOOT_SECONDS=15
 interactive=false
 virtual_time=false
 lines='[a-z-]+'
@@ -40,10 +41,20 @@ emulate() {
 	fi
 }
 
+# A host that is itself a guest may have a /dev/kvm on which ordinary kernels hang.
+# This one has no root to mount, so it panics once it has booted, and QEMU exits.
+kvm_works() {
+	[ -w /dev/kvm ] && grep -Eqw 'vmx|svm' /proc/cpuinfo &&
+		timeout --foreground $KVM_BOOT_SECONDS "${qemu[@]}" -accel kvm -smp 2 -m 512 \
+			-nodefaults -nic none -display none -no-reboot -serial "file:$work/probe" \
+			-kernel "$dir/image" -append "${boot[*]}" </dev/null &>/dev/null &&
+		grep -aq 'Kernel panic.*\(root fs\|init found\)' "$work/probe"
+}
+
 # KVM has no virtual time, without which the tests of faults would mostly wait.
 accelerator() {
-	if ! $virtual_time && [ -w /dev/kvm ] && [ "$(uname -m)" = x86_64 ]; then
-		qemu+=(-accel kvm -accel tcg -smp 2)
+	if ! $virtual_time && kvm_works; then
+		qemu+=(-accel kvm -smp 2)
 	else
 		emulate
 	fi

@@ -122,8 +122,8 @@ struct rfid_known {
 
 /**
  * struct rfid_presence - the tags in the field
- * @known: oldest first. Changing the set takes the line and rfid_event_lock;
- *	reading it takes either.
+ * @known: oldest first; it moves when a tag arrives. Changing the set takes the
+ *	line and rfid_event_lock; reading it takes either.
  * @count: entries in @known
  * @seen: room for the result of a scan
  * @fresh_at: when a scan or a request last bore @known out, in jiffies

@@ -53,10 +53,9 @@ struct rfid_dev *rfid_dev_create(struct rfid_port *port, const struct rfid_diale
 	presence = &dev->presence;
 	presence->removal_misses = RFID_MISSES_DEFAULT;
 	presence->redraws = dialect->resets_field;
-	presence->known = kcalloc(dialect->max_tags, sizeof(*presence->known), GFP_KERNEL);
 	presence->seen = kcalloc(dialect->max_tags, sizeof(*presence->seen), GFP_KERNEL);
 	dev->reader.priv = kzalloc(dialect->priv_size, GFP_KERNEL);
-	if (!presence->known || !presence->seen || !dev->reader.priv) {
+	if (!presence->seen || !dev->reader.priv) {
 		put_device(&dev->device);
 		return NULL;
 	}

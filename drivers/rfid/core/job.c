@@ -122,7 +122,7 @@ int rfid_job_look(struct rfid_job *job)
 static int rfid_job_find_tag(struct rfid_job *job)
 {
 	struct rfid_presence *presence = &job->dev->presence;
-	struct rfid_known *known = presence->known;
+	struct rfid_known *known;
 	bool stale;
 	int err;
 
@@ -135,15 +135,15 @@ static int rfid_job_find_tag(struct rfid_job *job)
 		stale = !rfid_current_claim(job->dev) &&
 			time_after(jiffies, presence->fresh_at + msecs_to_jiffies(RFID_FRESH_MS));
 		stale |= presence->partial;
-		if (!job->dev->held && (presence->count != 1 || known->misses || stale)) {
+		if (!job->dev->held && (presence->count != 1 || presence->known->misses || stale)) {
 			err = rfid_job_look(job);
 			if (err)
 				return err;
 		}
 		if (presence->count != 1 && !job->dev->held)
 			return presence->count ? -ENOTUNIQ : -ENOMEDIUM;
-		if (job->dev->held)
-			known = rfid_presence_find(job->dev, job->dev->session.tag);
+		known = job->dev->held ? rfid_presence_find(job->dev, job->dev->session.tag) :
+					 presence->known;
 		if (!known)
 			return -ESTALE;
 	}

@@ -3,6 +3,7 @@
  * Which tags are in the field: turning scans into arrivals and removals.
  */
 #include <linux/atomic.h>
+#include <linux/slab.h>
 
 #include "card/card.h"
 #include "core/core.h"
@@ -197,9 +198,16 @@ static int rfid_presence_admit(struct rfid_dev *dev, struct rfid_tag *tag)
 		return selected;
 
 	mutex_lock(&rfid_event_lock);
+	known = krealloc_array(presence->known, presence->count + 1, sizeof(*known), GFP_KERNEL);
+	if (!known) {
+		mutex_unlock(&rfid_event_lock);
+		return -ENOMEM;
+	}
+	presence->known = known;
+	known += presence->count++;
+
 	tag->id = atomic64_inc_return(&rfid_last_tag);
 	rfid_emit(dev, RFID_EVENT_TAG_ARRIVED, tag);
-	known = &presence->known[presence->count++];
 	*known = (struct rfid_known){ .tag = *tag, .seq = dev->seq, .time_ns = dev->time_ns };
 	memcpy(known->drawn, tag->uid, sizeof(known->drawn));
 	mutex_unlock(&rfid_event_lock);
@@ -231,7 +239,7 @@ bool rfid_presence_hear(struct rfid_dev *dev)
  * A newcomer also settles the missing ones first, so that a swap is always a
  * removal and then an arrival.
  *
- * Return: 0, or the error of a scan, which counts as no miss.
+ * Return: 0, -ENOMEM, or the error of a scan, which counts as no miss.
  */
 int rfid_presence_look(struct rfid_dev *dev, bool settle)
 {
@@ -267,7 +275,7 @@ int rfid_presence_look(struct rfid_dev *dev, bool settle)
 			continue;
 		/* A tag that fails to say what it is gets its chance at the next scan. */
 		err = rfid_presence_admit(dev, &presence->seen[i]);
-		if (rfid_link_error(err) || rfid_fatal_error(err))
+		if (rfid_link_error(err) || rfid_fatal_error(err) || err == -ENOMEM)
 			return err;
 	}
 	return 0;

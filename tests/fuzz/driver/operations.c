@@ -240,24 +240,38 @@ static int storage(struct run *run)
 	u8 *data = buffer(run, len);
 	u32 done = 0;
 
-	switch (take_between(run, 0, 4)) {
+	switch (take_between(run, 0, 3)) {
 	case 0:
 		return key.len ? ops->store_key(reader, 1, &key) : 0;
 	case 1:
 		return ops->read_eeprom ? ops->read_eeprom(reader, 0, data, len) : 0;
 	case 2:
 		return ops->write_eeprom ? ops->write_eeprom(reader, 0, data, len, &done) : 0;
-	case 3:
-		return ops->write_ndef ? ops->write_ndef(reader, data, len) : 0;
 	default:
-		return ops->listen ? ops->listen(reader) : 0;
+		return ops->write_ndef ? ops->write_ndef(reader, data, len) : 0;
 	}
+}
+
+static int push(struct run *run)
+{
+	const struct rfid_admin_ops *ops = run->dialect->admin;
+	struct rfid_tag *tag = buffer(run, sizeof(*tag));
+	int ret;
+
+	if (!ops->listen)
+		return 0;
+	if (take(run->in, 1) & 1)
+		return ops->listen(&run->reader);
+
+	ret = ops->hear(&run->reader, tag);
+	REQUIRE(ret <= 0 || (tag->uid_len && tag->uid_len <= RFID_UID_MAX));
+	return ret;
 }
 
 void fuzz_operations(const struct rfid_dialect *dialect, struct input *in)
 {
 	static int (*const groups[])(struct run *run) = {
-		contact, tags, classic, pages, desfire, control, storage,
+		contact, tags, classic, pages, desfire, control, storage, push,
 	};
 	struct rfid_port port = { .in = in, .baud = dialect->rates[0] };
 	struct run run = { .dialect = dialect, .reader.port = &port, .in = in };

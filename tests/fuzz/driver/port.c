@@ -2,6 +2,7 @@
 /* What the core offers to a dialect, with the fuzzer as the reader. */
 #include <stdlib.h>
 
+#include "dialect/ufr/frame.h"
 #include "port.h"
 
 /* In place of a payload's length */
@@ -11,6 +12,8 @@
 int rfid_send(struct rfid_reader *reader, size_t len, size_t traced)
 {
 	REQUIRE(len && len <= RFID_TX_SIZE);
+	if (len == UFR_PACKET_SIZE && reader->tx[0] == UFR_CMD)
+		reader->port->echo = reader->tx[1];
 	return 0;
 }
 
@@ -27,13 +30,18 @@ int rfid_recv(struct rfid_reader *reader, rfid_parse_fn parse, void *frame)
 	if (!port->in->left || len == SILENCE)
 		return -ETIMEDOUT;
 
-	if (len == RAW) {
-		len = 1 + take(port->in, 2) % sizeof(sealed);
+	/* A framer that is private to its dialect gets the bytes as they are. */
+	while (format->parse && format->parse != parse)
+		format++;
+	if (len == RAW || !format->parse) {
+		len = 1 + (len == RAW ? take(port->in, 2) % sizeof(sealed) : len);
 		take_bytes(port->in, sealed, len);
 	} else {
-		while (format->parse != parse)
-			format++;
 		take_bytes(port->in, payload, len);
+		/* An error's code is no echo. Elsewhere, a zero becomes the right one. */
+		if (len > 1 && (parse == ufr_parse || parse == ufr_parse_stream) &&
+		    !(payload[0] & 1))
+			payload[1] ^= port->echo;
 		len = format->seal(sealed, payload, len);
 	}
 	port->reply = exact_copy(sealed, len);

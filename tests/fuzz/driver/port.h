@@ -4,11 +4,15 @@
 
 #include "fuzz.h"
 
-/* A line whose replies come from the fuzzer. @reply is the last one, for the owner to free. */
+/*
+ * A line whose replies come from the fuzzer. @reply is the last one, for the
+ * owner to free. @echo is the last uFR command, which a reply has to repeat.
+ */
 struct rfid_port {
 	struct input *in;
 	u8 *reply;
 	u32 baud;
+	u8 echo;
 };
 
 #endif

@@ -48,6 +48,7 @@ typedef enum rfid_parse (*rfid_parse_fn)(const u8 *buf, size_t len, size_t *used
  * @address: on a shared line, or 0 if it is alone
  * @unchecked: set by the dialect while the wire format has no checksum
  * @card_code: set by the dialect: the DESFire status of a failed operation
+ * @doubtful: set by the dialect: @card_code may be a code of the reader's instead
  * @code: the reader's code for a failed operation; see rfid_fail()
  */
 struct rfid_reader {
@@ -57,6 +58,7 @@ struct rfid_reader {
 	u8 address;
 	bool unchecked;
 	u8 card_code;
+	bool doubtful;
 	char code[RFID_CODE_SIZE];
 };
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* DESFire requests that are refused before anything is sent. */
+#include <stddef.h>
+
 #include "harness/desfire.h"
+#include "harness/trim.h"
 
 #define ALL_ABILITIES								\
 	(RFID_CAN_DESFIRE | RFID_CAN_DESFIRE_DES | RFID_CAN_DESFIRE_3K3DES |	\
@@ -30,8 +33,7 @@ static uint64_t lacking(void)
 static struct rfid_desfire sound(enum rfid_desfire_op op)
 {
 	static uint8_t room[256];
-
-	return (struct rfid_desfire){
+	struct rfid_desfire request = {
 		.op = op,
 		.data = (uintptr_t)room,
 		.len = sizeof(room),
@@ -41,6 +43,9 @@ static struct rfid_desfire sound(enum rfid_desfire_op op)
 		.keys = { OPEN_SETTINGS, 1, usual_key_type(), 0 },
 		.file = file_of(RFID_FILE_STANDARD, RFID_COMM_PLAIN),
 	};
+
+	trim_request(&request);
+	return request;
 }
 
 static void check_lacks(struct reader *r, uint64_t lacks)
@@ -74,9 +79,12 @@ static void check_lacks(struct reader *r, uint64_t lacks)
 	if (lacks & RFID_CAN_DESFIRE_TRANSACTIONS) {
 		for (unsigned int type = RFID_FILE_BACKUP; type <= RFID_FILE_CYCLIC; type++)
 			CHECK_EQ(create_file(r, 0, file_of(type, RFID_COMM_PLAIN)), -EOPNOTSUPP);
-		for (unsigned int op = RFID_STEP_GET_VALUE; op <= RFID_STEP_CLEAR_RECORDS; op++)
-			CHECK_EQ(TRANSACT(r, { .op = op, .data = (uintptr_t)room, .len = 1 }),
-				 -EOPNOTSUPP);
+		for (unsigned int op = RFID_STEP_GET_VALUE; op <= RFID_STEP_CLEAR_RECORDS; op++) {
+			struct rfid_step step = { .op = op, .data = (uintptr_t)room, .len = 1 };
+
+			trim_step(&step);
+			CHECK_EQ(TRANSACT(r, step), -EOPNOTSUPP);
+		}
 		CHECK_EQ(TRANSACT(r, write_data(0, 0, room, 1), write_data(1, 0, room, 1)),
 			 -EOPNOTSUPP);
 	}
@@ -130,6 +138,31 @@ static void check_bad_operations(struct reader *r)
 	CHECK_SPOILT(r, CREATE_FILE, q.file.type = RFID_FILE_LINEAR, -EINVAL);
 	CHECK_SPOILT(r, CREATE_FILE, (q.file.type = RFID_FILE_VALUE, q.file.value = 1), -EINVAL);
 	CHECK_SPOILT(r, CREATE_FILE, (q.file.type = RFID_FILE_VALUE, q.file.flags = 4), -EINVAL);
+	CHECK_SPOILT(r, SET_FILE_SETTINGS, q.file.flags = 4, -EINVAL);
+	CHECK_SPOILT(r, CHANGE_KEY, (q.new_key.number = 1, q.old_key = usual_key(2, 0)), -EINVAL);
+}
+
+/* Any byte that an operation does not name must be zero, so that it can get a meaning. */
+static void check_unnamed_fields(struct reader *r)
+{
+	static const size_t fields[] = {
+		offsetof(struct rfid_desfire, new_key), offsetof(struct rfid_desfire, old_key),
+		offsetof(struct rfid_desfire, data), offsetof(struct rfid_desfire, len),
+		offsetof(struct rfid_desfire, target), offsetof(struct rfid_desfire, value),
+		offsetof(struct rfid_desfire, keys), offsetof(struct rfid_desfire, file),
+	};
+
+	for (unsigned int op = 1; op <= RFID_DESFIRE_SET_FILE_SETTINGS; op++) {
+		for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+			struct rfid_desfire request = sound(op), trimmed;
+
+			((uint8_t *)&request)[fields[i]] |= 1;
+			trimmed = request;
+			trim_request(&trimmed);
+			if (!((uint8_t *)&trimmed)[fields[i]])
+				CHECK_UNSENT(r, desfire(r, &request), -EINVAL);
+		}
+	}
 }
 
 static void check_bad_steps(struct reader *r)
@@ -146,6 +179,12 @@ static void check_bad_steps(struct reader *r)
 	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_CLEAR_RECORDS + 1 }), -EINVAL);
 	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_DEBIT, .reserved = 1 }), -EINVAL);
 	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_DEBIT, .reserved2[1] = 1 }), -EINVAL);
+	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_DEBIT, .data = 1 }), -EINVAL);
+	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_GET_VALUE, .len = 4 }), -EINVAL);
+	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_CREDIT, .offset = 1 }), -EINVAL);
+	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_CLEAR_RECORDS, .count = 1 }), -EINVAL);
+	CHECK_EQ(TRANSACT(r, { .op = RFID_STEP_CLEAR_RECORDS, .value = 1 }), -EINVAL);
+	CHECK_EQ(transact(r, AID, NULL, 0), -EINVAL);
 	CHECK_EQ(TRANSACT(r, clear_records(32)), -EINVAL);
 	CHECK_EQ(TRANSACT(r, in_mode(RFID_COMM_FULL + 1, debit(1))), -EINVAL);
 	CHECK_EQ(TRANSACT(r, debit(-1)), -EINVAL);
@@ -175,6 +214,7 @@ TEST(desfire_bad_arguments, DUALI)
 	reader_quiet(r);
 	r->req.flags = RFID_F_IRREVERSIBLE;
 	check_bad_operations(r);
+	check_unnamed_fields(r);
 	r->req.flags = 0;
 	check_bad_steps(r);
 
@@ -187,7 +227,9 @@ TEST(desfire_bad_arguments, DUALI)
 	r = reader_reopen(r, O_RDONLY);
 	r->req.key = usual_key(0, 0);
 	CHECK_EQ(TRANSACT(r, debit(1)), -EBADF);
+	r->req.flags = RFID_F_CONTINUE;
 	CHECK_EQ(transact(r, AID, NULL, 0), -EBADF);
+	r->req.flags = 0;
 	CHECK_UNSENT(r, create_app(r, AID, RFID_KEY_AES, OPEN_SETTINGS), -EBADF);
 	CHECK_OK(DESFIRE(r, GET_FREE));
 }

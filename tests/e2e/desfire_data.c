@@ -156,7 +156,6 @@ TEST(desfire_free_access, DESFIRE_READERS)
 TEST(desfire_unlisted_files, PURSE_READERS)
 {
 	struct reader *r = reader_with_desfire("");
-	struct rfid_transaction undo = { .aid = AID };
 	uint8_t data[FILE_SIZE], back[FILE_SIZE];
 	struct rfid_step step;
 
@@ -204,11 +203,8 @@ TEST(desfire_unlisted_files, PURSE_READERS)
 
 	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
 	r->req.flags = RFID_F_HOLD;
-	CHECK_OK(TRANSACT(r, write_data(STANDARD_FILE, 0, "y", 1)));
-	undo.req = r->req;
-	undo.req.flags = RFID_F_ABORT;
-	CHECK_OK(call(r->fd, RFID_IOC_TRANSACT, &undo));
-	CHECK_EQ(undo.req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(TRANSACT(r, write_data(STANDARD_FILE, 0, "y", 1)), -EINVAL);
+	CHECK(!strncmp(peek_file(r, STANDARD_FILE), "78", 2));
 }
 
 TEST(desfire_idle_claim, DESFIRE_READERS)

@@ -197,7 +197,7 @@ TEST(desfire_claim_ends_on_a_busy_line, GNETPLUS)
 		_exit(reader_tags(neighbour, RFID_F_SCAN, NULL));
 	WAIT_FOR(sim_stat(neighbour->sim, "faults"));
 
-	r->req.flags = 0;
+	r->req.flags = RFID_F_CONTINUE;
 	CHECK_EQ(TRANSACT(r, credit(5)), -ETIME);
 	join(pid);
 	CHECK_EQ(peek_purse(r), PURSE_VALUE);

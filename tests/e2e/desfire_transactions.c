@@ -189,9 +189,19 @@ static int hold(struct reader *r, struct rfid_step step)
 	return with_flags(r, RFID_F_HOLD, &step);
 }
 
+static int hold_more(struct reader *r, struct rfid_step step)
+{
+	return with_flags(r, RFID_F_CONTINUE | RFID_F_HOLD, &step);
+}
+
+static int commit_with(struct reader *r, struct rfid_step step)
+{
+	return with_flags(r, RFID_F_CONTINUE, &step);
+}
+
 static int commit(struct reader *r)
 {
-	return with_flags(r, 0, NULL);
+	return with_flags(r, RFID_F_CONTINUE, NULL);
 }
 
 /* A commit of something else, with the same key, must leave the purse as it is. */
@@ -205,6 +215,7 @@ static void check_aborted(struct reader *r, int32_t value)
 TEST(desfire_hold, PURSE_READERS)
 {
 	struct reader *r = reader_with_files("", RFID_COMM_FULL);
+	uint8_t byte;
 
 	CHECK_EQ(hold(r, debit(1)), -ENOLCK);
 	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
@@ -212,11 +223,12 @@ TEST(desfire_hold, PURSE_READERS)
 	CHECK_EQ(balance(r), PURSE_VALUE);
 	CHECK_OK(hold(r, debit(30)));
 	expect_no_event(r, 30);
-	CHECK_OK(hold(r, append(LINEAR_FILE, FIRST)));
+	CHECK_OK(hold_more(r, append(LINEAR_FILE, FIRST)));
 	CHECK_EQ(peek_purse(r), PURSE_VALUE);
 
 	sim_do(r->sim, "stats clear");
 	CHECK_UNSENT(r, DESFIRE(r, GET_KEY_SETTINGS, .aid = AID), -EBUSY);
+	r->req.flags = RFID_F_CONTINUE;
 	CHECK_UNSENT(r, transact(r, AID + 1, NULL, 0), -EBUSY);
 	r->req.key = usual_key(0, 1);
 	CHECK_UNSENT(r, commit(r), -EBUSY);
@@ -226,9 +238,9 @@ TEST(desfire_hold, PURSE_READERS)
 	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
 	CHECK_EQ(commit(r), -ECANCELED);
 
-	/* A transaction that only reads commits too. */
+	/* A last request that only reads commits too. */
 	CHECK_OK(hold(r, debit(20)));
-	CHECK_EQ(balance(r), PURSE_VALUE - 30);
+	CHECK_OK(commit_with(r, read_data(BACKUP_FILE, 0, &byte, 1)));
 	CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 50);
 
@@ -236,14 +248,14 @@ TEST(desfire_hold, PURSE_READERS)
 	CHECK_OK(with_flags(r, RFID_F_ABORT, NULL));
 	check_aborted(r, PURSE_VALUE - 50);
 	CHECK_OK(hold(r, debit(1)));
-	CHECK_EQ(hold(r, debit(1000)), -ERANGE);
+	CHECK_EQ(hold_more(r, debit(1000)), -ERANGE);
 	check_aborted(r, PURSE_VALUE - 50);
 
 	/* The card has been away, and has forgotten the debit. */
 	CHECK_OK(hold(r, debit(1)));
 	sim_do(r->sim, "remove card");
 	sim_do(r->sim, "place card");
-	CHECK(TRANSACT(r, append(LINEAR_FILE, SECOND)));
+	CHECK(commit_with(r, append(LINEAR_FILE, SECOND)));
 	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
 	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 50);
@@ -263,9 +275,29 @@ TEST(desfire_hold_and_refusals, DUALI)
 	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
 		CHECK_OK(hold(r, debit(1)));
-		CHECK(hold(r, bad[i]));
+		CHECK(hold_more(r, bad[i]));
 		check_aborted(r, PURSE_VALUE);
 	}
+}
+
+/* After an error, a caller may be wrong either way about what is still held. */
+TEST(desfire_hold_is_never_guessed, PURSE_READERS)
+{
+	struct reader *r = reader_with_files("", RFID_COMM_PLAIN);
+
+	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
+	CHECK_OK(hold(r, debit(30)));
+	CHECK_EQ(commit_with(r, debit(-1)), -EINVAL);
+	sim_do(r->sim, "stats clear");
+	CHECK_UNSENT(r, TRANSACT(r, debit(30), append(LINEAR_FILE, FIRST)), -EBUSY);
+	CHECK_UNSENT(r, hold(r, debit(30)), -EBUSY);
+
+	CHECK_EQ(commit_with(r, append(9, FIRST)), -ENOENT);
+	sim_do(r->sim, "stats clear");
+	CHECK_UNSENT(r, commit_with(r, append(LINEAR_FILE, FIRST)), -ECANCELED);
+	CHECK_UNSENT(r, with_flags(r, RFID_F_ABORT, NULL), 0);
+	CHECK_EQ(peek_purse(r), PURSE_VALUE);
+	CHECK_STR(peek_file(r, LINEAR_FILE), "");
 }
 
 static struct reader *holder(struct reader *r, unsigned int claim_ms)

@@ -73,3 +73,55 @@ TEST(no_changes_is_no_success, GNETPLUS)
 		CHECK_EQ(peek_purse(r), PURSE_VALUE);
 	}
 }
+
+/* Without the file's settings, there is nothing to read before the commit. */
+TEST(no_changes_with_hidden_settings, GNETPLUS)
+{
+	struct rfid_desfire_file file = file_of(RFID_FILE_BACKUP, RFID_COMM_PLAIN);
+	struct reader *r = reader_with_desfire("");
+	pid_t pid;
+
+	file.read_write_key = 1;
+	CHECK_OK(create_app(r, AID, usual_key_type(), 0x09));
+	CHECK_OK(create_file(r, 0, file));
+	r->req.key = usual_key(1, 0);
+	reader_quiet(r);
+	pid = instead_of(r, "commit", "emit 010015010C7510");
+	CHECK_EQ(TRANSACT(r, write_data(0, 0, "x", 1)), -EIO);
+	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	join(pid);
+	CHECK(!strncmp(peek_file(r, 0), "00", 2));
+}
+
+/* A card that takes a change, and then fails every read, looks like one that refuses. */
+TEST(weak_field_is_no_refusal, EACH)
+{
+	struct reader *r = reader_with_card("");
+	uint8_t data[BLOCK];
+
+	reader_quiet(r);
+	poke_trailer(r, "card", 1, "0003");
+	for (unsigned int type = RFID_KEY_A; type <= RFID_KEY_B; type++) {
+		r->req.key = inline_key(type, type == RFID_KEY_A ? KEY_A : KEY_B);
+		for (unsigned int skip = 0; skip < 4; skip++) {
+			bool changed;
+
+			poke_value(r, "card", 5, 100);
+			sim_do(r->sim, "fault fade-after on value");
+			sim_do(r->sim, "fault fade-before on read skip %u times 20", skip);
+			value_op(r, RFID_VALUE_SUB, 5, 30, NULL);
+			sim_do(r->sim, "fault clear");
+			changed = peek_value(r, "card", 5) != 100;
+			CHECK(changed || !skip);
+			CHECK_EQ(r->req.result.outcome != RFID_NOT_APPLIED, changed);
+
+			fill(data, sizeof(data), 4 * type + skip);
+			sim_do(r->sim, "fault fade-after on write");
+			sim_do(r->sim, "fault fade-before on read skip %u times 20", skip);
+			write_blocks(r, 4, 1, data);
+			sim_do(r->sim, "fault clear");
+			changed = !strcmp(sim_do(r->sim, "peek card 4"), hex(data, sizeof(data)));
+			CHECK_EQ(r->req.result.outcome != RFID_NOT_APPLIED, changed);
+		}
+	}
+}

@@ -169,7 +169,7 @@ TEST(suspend_in_a_transaction, GNETPLUS, .alone = true)
 	r->req.flags = RFID_F_HOLD;
 	CHECK_OK(TRANSACT(r, debit(30)));
 	system_sleep();
-	r->req.flags = 0;
+	r->req.flags = RFID_F_CONTINUE;
 	CHECK_EQ(TRANSACT(r, debit(1)), -ECANCELED);
 	CHECK_EQ(peek_purse(r), PURSE_VALUE);
 }

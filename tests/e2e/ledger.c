@@ -32,6 +32,7 @@ enum trait {
 	MENDS		= 0x1,	/* card and reader are there afterwards */
 	GARBLES		= 0x2,
 	SWAPS		= 0x4,
+	TEARS		= 0x8,	/* the card may take only the first frames of a write */
 };
 
 /* These happen while the reader keeps the caller waiting. */
@@ -56,6 +57,8 @@ static const struct fault {
 	{ "pull-after", 0, NONE },
 	{ "swap-before", SWAPS, NONE },
 	{ "swap-after", SWAPS, NONE },
+	{ "fade-before", MENDS, NONE },
+	{ "fade-after", MENDS | TEARS, NONE },
 	{ "reset-before", MENDS, NONE },
 	{ "reset-after", MENDS, NONE },
 	{ "mute", 0, NONE },
@@ -269,6 +272,8 @@ static const char *judge_change(const struct plan *p, const struct trial *t, int
 	default:
 		if (made < done || (made > done + 1 && !p->op->bytewise))
 			return text("wrong count (%d made)", made);
+		if (p->fault->traits & TEARS && p->op->bytewise)
+			return NULL;
 		if (p->fault->traits & MENDS && !p->second && !dialect_is(p->op->unsettled))
 			return "not settled, although the card is there";
 		return NULL;

@@ -2,6 +2,7 @@
 /* The ledger's operations on DESFire cards. */
 #include <stdlib.h>
 
+#include "harness/trim.h"
 #include "ledger.h"
 
 #define WALLET		0x123456
@@ -43,6 +44,7 @@ static struct rfid_key key_of(const struct trial *t, const char *digits)
 static int manage(struct trial *t, struct rfid_desfire request)
 {
 	t->r->req.key = key_of(t, ZERO_KEY);
+	trim_request(&request);
 	return reader_request(t->r, RFID_IOC_DESFIRE, &request);
 }
 
@@ -265,7 +267,7 @@ static int purchase(struct trial *t, unsigned int held)
 	if (held) {
 		t->r->req.flags = RFID_F_HOLD;
 		ret = transact(t, steps, held);
-		t->r->req.flags = 0;
+		t->r->req.flags = RFID_F_CONTINUE;
 	}
 	return ret ?: transact(t, steps + held, ARRAY_SIZE(steps) - held);
 }

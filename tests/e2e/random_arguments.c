@@ -9,6 +9,7 @@
 #include "harness/desfire.h"
 #include "harness/listener.h"
 #include "harness/random.h"
+#include "harness/trim.h"
 
 #define CALLS		150
 #define MESSAGES	400
@@ -120,9 +121,10 @@ static void make_steps(struct rfid_transaction *transaction)
 			.len = RECORD_SIZE,
 			.value = 1,
 		};
+		trim_step(step);
 		if (ONE_IN(2))
 			damage(step, sizeof(*step));
-		step->data = pointer();
+		step->data = step->len || step->data ? pointer() : 0;
 	}
 }
 
@@ -162,6 +164,7 @@ static void make_sound(struct reader *r, unsigned long request, union argument *
 			.keys = { OPEN_SETTINGS, 1, usual_key_type(), 0 },
 			.file = file_of(random_below(CYCLIC_FILE + 1), RFID_COMM_PLAIN),
 		};
+		trim_request(&arg->desfire);
 		break;
 	case RFID_IOC_TRANSACT:
 		arg->req.key = usual_key(0, 0);
@@ -176,7 +179,7 @@ static void make_sound(struct reader *r, unsigned long request, union argument *
 		arg->area.len = 3;
 		if (arg->area.area == RFID_AREA_LINEAR)
 			arg->req.key = classic;
-		else
+		else if (request == RFID_IOC_WRITE_AREA)
 			arg->req.flags = RFID_F_STORE;
 		break;
 	case RFID_IOC_GET_CONTROL:
@@ -202,7 +205,7 @@ static void set_pointers(unsigned long request, union argument *arg)
 		arg->blocks.data = pointer();
 	if (request == RFID_IOC_READ_AREA || request == RFID_IOC_WRITE_AREA)
 		arg->area.data = pointer();
-	if (request == RFID_IOC_DESFIRE)
+	if (request == RFID_IOC_DESFIRE && (arg->desfire.len || arg->desfire.data))
 		arg->desfire.data = pointer();
 	if (request == RFID_IOC_TRANSACT)
 		arg->transaction.steps = ONE_IN(12) ? 0 : (uintptr_t)steps;

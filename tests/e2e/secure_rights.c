@@ -72,6 +72,13 @@ static void check_settings_refused(struct reader *r, int err)
 	CHECK_UNSENT(r, reader_request(r, RFID_IOC_STORE_KEY, &(struct rfid_slot){}), err);
 }
 
+TEST(no_write_only_files, ONCE)
+{
+	const char *path = text("/dev/rfid%u", reader_start("")->info.index);
+
+	CHECK_EQ(status_of(open(path, O_WRONLY | O_CLOEXEC)), -EACCES);
+}
+
 TEST(settings_need_rights, EACH)
 {
 	struct reader *r = reader_with_card("");

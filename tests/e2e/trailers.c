@@ -108,3 +108,22 @@ TEST(trailers_guarded, EACH)
 	CHECK_OK(set_trailer(r, 1, "2227"));
 	check_written(r, 1, access_bits("2227"));
 }
+
+/* Only key A changes, so nothing but trying it shows the change. */
+TEST(trailer_in_a_weak_field, EACH & ~UFR)
+{
+	struct reader *r = reader_with_card("");
+
+	reader_quiet(r);
+	r->req.key = inline_key(RFID_KEY_B, NEW_B);
+	for (unsigned int skip = 0; skip < 4; skip++) {
+		sim_do(r->sim, "poke card 7 " KEY_A "787788%02X" NEW_B, USER_BYTE);
+		reader_tags(r, RFID_F_SCAN, NULL);
+		sim_do(r->sim, "fault fade-before on auth skip %u", skip);
+		if (!set_trailer(r, 1, "4443") || r->req.result.outcome != RFID_NOT_APPLIED)
+			check_written(r, 1, "787788");
+		else
+			CHECK(strstr(sim_do(r->sim, "peek card 7"), KEY_A));
+		sim_do(r->sim, "fault clear");
+	}
+}

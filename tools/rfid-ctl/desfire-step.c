@@ -44,9 +44,10 @@ static void add_step(unsigned int op, char **arg, const char *comm)
 	step->op = op;
 	step->comm = arg_comm(comm);
 	step->file = arg_file(arg[0]);
-	step->data = user_pointer(data[count]);
-	if (step_kinds[op].operands == 3 && arg[1])
-		step->offset = arg_number(arg[1], "OFFSET", 0, DESFIRE_SIZE_MAX);
+	if (step_kinds[op].operands == 3) {
+		step->data = user_pointer(data[count]);
+		step->offset = arg[1] ? arg_number(arg[1], "OFFSET", 0, DESFIRE_SIZE_MAX) : 0;
+	}
 
 	switch (op) {
 	case RFID_STEP_READ:

@@ -148,7 +148,8 @@ static int call_control(const struct rfid_control_info *info, const char *hex)
 	if (!(info->flags & RFID_CONTROL_CALL))
 		die(STATUS_USAGE, "%s has a value; use 'reader get' or 'reader set'", info->name);
 	if (!!option[OPT_KEY_A] + !!option[OPT_KEY_B] + !!option[OPT_KEY] > 1 ||
-	    classic != !!option[OPT_BLOCK] || (option[OPT_KEY] && !option[OPT_AID]))
+	    classic != !!option[OPT_BLOCK] || (classic && option[OPT_AID]) ||
+	    (option[OPT_KEY] && !option[OPT_AID]))
 		die(STATUS_USAGE,
 		    "give either --key-a or --key-b with --block, or --key with --aid");
 	memcpy(call.name, info->name, sizeof(call.name));

@@ -75,8 +75,10 @@ static void read_content(uint32_t aid, uint8_t number, struct card_file *file)
 	if (!data)
 		die_errno(ENOMEM);
 
-	step.data = user_pointer(data);
-	step.len = len;
+	if (step.op != RFID_STEP_GET_VALUE) {
+		step.data = user_pointer(data);
+		step.len = len;
+	}
 	if (len && !ask(RFID_IOC_TRANSACT, &transaction.req, aid)) {
 		free(data);
 		return;

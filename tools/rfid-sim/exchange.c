@@ -25,8 +25,8 @@ const char *const stat_names[STAT_COUNT] = {
 
 static const char *const fault_names[FAULT_KINDS] = {
 	"deaf", "lost", "late", "cut", "corrupt", "double", "noise", "event",
-	"pull-before", "pull-after", "swap-before", "swap-after", "reset-before", "reset-after",
-	"mute", "babble", "hangup",
+	"pull-before", "pull-after", "swap-before", "swap-after", "fade-before", "fade-after",
+	"reset-before", "reset-after", "mute", "babble", "hangup",
 };
 
 static struct {
@@ -161,16 +161,21 @@ static bool take(struct reader *r, enum fault_kind kind)
 	return hit;
 }
 
-static bool pull(struct reader *r, enum fault_kind pull_kind, enum fault_kind swap_kind)
+static bool pull(struct reader *r, enum fault_kind pull_kind, enum fault_kind swap_kind,
+		 enum fault_kind fade_kind)
 {
-	bool swap = take(r, swap_kind);
+	bool gone = take(r, pull_kind), swap = take(r, swap_kind), fade = take(r, fade_kind);
 	struct card *card;
 
-	if (!take(r, pull_kind) && !swap)
+	if (!gone && !swap && !fade)
 		return false;
 	card = r->card ?: field_next(r, NULL);
 	if (card)
 		card_move(card, NULL);
+	if (gone || swap)
+		r->exchange.faded = NULL;
+	else if (card)
+		r->exchange.faded = card;
 	card = swap ? card_find(r->exchange.successor) : NULL;
 	if (card)
 		card_move(card, r);
@@ -180,7 +185,7 @@ static bool pull(struct reader *r, enum fault_kind pull_kind, enum fault_kind sw
 /* Called when a card has taken a change. True if it left before it could answer. */
 bool exchange_pulls_card(struct reader *r)
 {
-	return pull(r, FAULT_PULL_AFTER, FAULT_SWAP_AFTER);
+	return pull(r, FAULT_PULL_AFTER, FAULT_SWAP_AFTER, FAULT_FADE_AFTER);
 }
 
 static void transmit(struct reader *r, unsigned int baud, uint64_t delay,
@@ -241,7 +246,7 @@ bool exchange_begin(struct reader *r, enum stat_id class, const char *code, ...)
 	fire_faults(x, class);
 	if (take(r, FAULT_HANGUP))
 		exit(EXIT_SUCCESS);
-	pull(r, FAULT_PULL_BEFORE, FAULT_SWAP_BEFORE);
+	pull(r, FAULT_PULL_BEFORE, FAULT_SWAP_BEFORE, FAULT_FADE_BEFORE);
 	if (take(r, FAULT_RESET_BEFORE))
 		reader_reset(r);
 	else if (!take(r, FAULT_DEAF))
@@ -297,6 +302,9 @@ void exchange_end(struct reader *r)
 		send_reply(r);
 	r->exchange.reply.len = 0;
 	r->exchange.faults = 0;
+	if (r->exchange.faded)
+		card_move(r->exchange.faded, r);
+	r->exchange.faded = NULL;
 }
 
 void exchange_bad_frame(struct reader *r)

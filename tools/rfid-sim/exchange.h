@@ -8,6 +8,7 @@
 #define FAULTS_MAX	32
 #define CARD_NAME_MAX	32
 
+struct card;
 struct reader;
 
 /* The counters. Those from CLASS_SEARCH to CLASS_OTHER are the classes of commands. */
@@ -44,6 +45,8 @@ enum fault_kind {
 	FAULT_PULL_AFTER,
 	FAULT_SWAP_BEFORE,
 	FAULT_SWAP_AFTER,
+	FAULT_FADE_BEFORE,
+	FAULT_FADE_AFTER,
 	FAULT_RESET_BEFORE,
 	FAULT_RESET_AFTER,
 	FAULT_MUTE,
@@ -73,6 +76,7 @@ struct exchange {
 	unsigned int spent_us;
 	unsigned int faults;	/* BIT(FAULT_*) */
 	char successor[CARD_NAME_MAX + 1];
+	struct card *faded;	/* it is back once the command is over */
 };
 
 extern const char *const stat_names[STAT_COUNT];

@@ -249,10 +249,11 @@ struct rfid_info {
  * @RFID_F_SCAN: look now, instead of using what is known
  * @RFID_F_RAW_BITS: take &rfid_access.bits, not &rfid_access.conditions
  * @RFID_F_HOLD: leave the transaction open; needs a claim
- * @RFID_F_ABORT: abort the open transaction; takes no steps
+ * @RFID_F_CONTINUE: go on with the open transaction
+ * @RFID_F_ABORT: abort it, if there is one; takes no steps and no other flag
  * @RFID_F_SKIP_TRAILERS: step over Classic trailers, and do not count them
  *
- * A flag that an ioctl takes has no effect on a tag or area that it is not about.
+ * A flag that an ioctl takes has no effect on a tag that it is not about.
  */
 enum rfid_flags {
 	RFID_F_IRREVERSIBLE	= 0x01,
@@ -260,8 +261,9 @@ enum rfid_flags {
 	RFID_F_SCAN		= 0x04,
 	RFID_F_RAW_BITS		= 0x08,
 	RFID_F_HOLD		= 0x10,
-	RFID_F_ABORT		= 0x20,
-	RFID_F_SKIP_TRAILERS	= 0x40,
+	RFID_F_CONTINUE		= 0x20,
+	RFID_F_ABORT		= 0x40,
+	RFID_F_SKIP_TRAILERS	= 0x80,
 };
 
 /**
@@ -357,7 +359,7 @@ struct rfid_key {
  * enum rfid_outcome - what a request did to the card or the reader
  * @RFID_NOT_APPLIED: nothing changed, beyond what &rfid_result.done counts.
  *	Requests that only read say this, and so does RFID_F_HOLD on success.
- * @RFID_APPLIED: the whole change was made
+ * @RFID_APPLIED: the whole change was made, even if what followed it failed
  * @RFID_UNKNOWN: the change that follows what &rfid_result.done counts was
  *	sent, and the driver could not find out whether it was made
  */
@@ -532,8 +534,9 @@ struct rfid_trailer {
  *	irreversible if it freezes the settings
  * @RFID_DESFIRE_GET_KEY_VERSION: @value receives the version of key @target
  * @RFID_DESFIRE_CHANGE_KEY: replace the key that @new_key numbers; @value is
- *	the version of an AES key. @old_key is needed unless that is the key in
- *	use. The type of @new_key may differ only for the card's master key.
+ *	the version of an AES key. @old_key, with the same number, is ignored
+ *	if that is the key in use, and needed otherwise. The type of @new_key may
+ *	differ only for the card's master key.
  * @RFID_DESFIRE_LIST_FILES: @data receives a __u8 for each file
  * @RFID_DESFIRE_CREATE_FILE: create file @target as @file says
  * @RFID_DESFIRE_DELETE_FILE: delete file @target
@@ -675,7 +678,7 @@ struct rfid_desfire_file {
  * @old_key: see @op
  * @data: points to room for the answer; too little gives EMSGSIZE
  * @len: bytes at @data
- * @op: an &enum rfid_desfire_op; it ignores the fields that it does not name
+ * @op: an &enum rfid_desfire_op; the fields that it does not name are zero
  * @aid: the application to work in, up to 0xffffff; 0 is the card itself
  * @target: see @op
  * @value: see @op
@@ -729,7 +732,7 @@ enum rfid_step_op {
  * struct rfid_step - one step of a transaction
  * @data: see @op
  * @len: see @op; not zero where it counts
- * @op: an &enum rfid_step_op; it ignores the fields that it does not name
+ * @op: an &enum rfid_step_op; the fields that it does not name are zero
  * @file: the file's number, 0 to 31
  * @comm: an &enum rfid_comm
  * @reserved: zero
@@ -755,10 +758,10 @@ struct rfid_step {
 
 /**
  * struct rfid_transaction - RFID_IOC_TRANSACT: read and change DESFire files
- * @req: takes RFID_F_HOLD or RFID_F_ABORT. &rfid_result.done counts the steps
- *	that the card accepted, whether or not they were then committed.
+ * @req: takes RFID_F_HOLD, RFID_F_CONTINUE and RFID_F_ABORT. &rfid_result.done
+ *	counts the steps that the card accepted, whether or not they were committed.
  * @steps: points to an array of &struct rfid_step
- * @count: up to RFID_STEPS_MAX; 0 only commits or aborts what is held
+ * @count: up to RFID_STEPS_MAX; 0 only with RFID_F_CONTINUE or RFID_F_ABORT
  * @aid: the application
  *
  * The steps run in order, and are then committed together; if one fails, all
@@ -768,14 +771,15 @@ struct rfid_step {
  * EINVAL also a step that is not for that type of file.
  *
  * Where the application hides a file's settings from the key, the driver cannot
- * tell a standard file from a backup file. It takes the caller's word, and any
- * abort after such a write, also one that was asked for, says RFID_UNKNOWN.
+ * tell a standard file from a backup file. A write to it cannot be held either,
+ * and a failure after such a write says RFID_UNKNOWN.
  *
- * What RFID_F_HOLD leaves open is committed by the next transaction without
- * that flag, even one that only reads. Until then, any other request that needs
- * the reader, and a transaction with another tag, application or key, gives
- * EBUSY. A step that fails, or the end of the claim, aborts it. Committing when
- * nothing is held gives ECANCELED, as does going on after the system has slept.
+ * A request with RFID_F_CONTINUE adds its steps to what RFID_F_HOLD left open,
+ * and commits them all, unless it has RFID_F_HOLD too. Until then, any other
+ * request that needs the reader, or one with another tag, application or key,
+ * gives EBUSY. A step that fails, the end of the claim and system sleep abort
+ * the transaction, and RFID_F_CONTINUE then gives ECANCELED. A request that is
+ * refused outright leaves it open; so after any error, use RFID_F_ABORT.
  */
 struct rfid_transaction {
 	struct rfid_request req;
@@ -800,7 +804,7 @@ struct rfid_slot {
 /**
  * enum rfid_area_id - memory that is addressed in bytes
  * @RFID_AREA_LINEAR: a Classic card without block 0 and the trailers; needs a key
- * @RFID_AREA_EEPROM: the reader's user EEPROM; needs RFID_F_STORE to write
+ * @RFID_AREA_EEPROM: the reader's user EEPROM; writing it needs RFID_F_STORE
  * @RFID_AREA_NDEF: the message that the reader shows as an emulated tag. It is
  *	written whole, from offset 0, with RFID_F_STORE, and cannot be read.
  */
@@ -888,8 +892,10 @@ struct rfid_control {
  *	call was made. RFID_CALL_MAX bytes are always enough.
  * @in_len: bytes at @in
  * @out_len: bytes at @out
- * @block: with a Classic key in @req, a block of the sector to authenticate
- * @aid: with a DESFire key in @req, the application to authenticate in
+ * @block: with a Classic key in @req, a block of the sector to authenticate;
+ *	otherwise zero
+ * @aid: with a DESFire key in @req, or for a call that works in an application,
+ *	that application; otherwise zero
  */
 struct rfid_call {
 	struct rfid_request req;
@@ -947,7 +953,10 @@ struct rfid_attach {
 
 #define RFID_IOC_TYPE		0xBD
 
-/* On /dev/rfidN. Whatever changes or claims needs it open for writing (EBADF). */
+/*
+ * On /dev/rfidN, which cannot be opened write-only (EACCES). Whatever changes or
+ * claims needs it open for writing too (EBADF).
+ */
 #define RFID_IOC_GET_INFO	_IOR(RFID_IOC_TYPE, 0x00, struct rfid_info)
 #define RFID_IOC_GET_TAGS	_IOWR(RFID_IOC_TYPE, 0x01, struct rfid_tags)
 #define RFID_IOC_CLAIM		_IOW(RFID_IOC_TYPE, 0x02, struct rfid_claim)

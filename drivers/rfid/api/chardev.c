@@ -18,6 +18,9 @@ static int rfid_open(struct inode *inode, struct file *file)
 	struct rfid_client *client;
 	int err;
 
+	/* Even a request that writes tells what is on the card. */
+	if (!(file->f_mode & FMODE_READ))
+		return -EACCES;
 	if (READ_ONCE(dev->reader.port->dead))
 		return -ENODEV;
 
@@ -26,12 +29,10 @@ static int rfid_open(struct inode *inode, struct file *file)
 		return -ENOMEM;
 	client->dev = dev;
 
-	if (file->f_mode & FMODE_READ) {
-		err = rfid_client_listen(client);
-		if (err) {
-			kfree(client);
-			return err;
-		}
+	err = rfid_client_listen(client);
+	if (err) {
+		kfree(client);
+		return err;
 	}
 	get_device(&dev->device);
 	file->private_data = client;
@@ -43,8 +44,7 @@ static int rfid_close(struct inode *inode, struct file *file)
 	struct rfid_client *client = file->private_data;
 
 	rfid_release(client);
-	if (file->f_mode & FMODE_READ)
-		rfid_client_deafen(client);
+	rfid_client_deafen(client);
 	put_device(&client->dev->device);
 	kfree(client);
 	return 0;

@@ -29,27 +29,27 @@ int rfid_ioctl_desfire(struct rfid_job *job)
 	return rfid_data_out(job->data, req->data, req->req.result.done, err);
 }
 
-static u32 rfid_step_len(const struct rfid_step *step)
-{
-	return desfire_step_reads(step) || desfire_step_writes(step) ? step->len : 0;
-}
-
 static int rfid_check_step(struct rfid_job *job, struct rfid_step *step)
 {
+	bool has_data = desfire_step_reads(step) || desfire_step_writes(step);
+	bool has_value = desfire_step_has_amount(step) || step->op == RFID_STEP_GET_VALUE;
+
 	if (!step->op || step->op > RFID_STEP_CLEAR_RECORDS || step->file >= DESFIRE_FILES_MAX ||
 	    step->comm > RFID_COMM_FULL || step->reserved || step->reserved2[0] ||
 	    step->reserved2[1] || (desfire_step_has_amount(step) && step->value < 0))
+		return -EINVAL;
+	if ((!has_data && (step->data || step->len || step->offset)) ||
+	    (!has_value && step->value) || (step->op != RFID_STEP_READ_RECORDS && step->count))
 		return -EINVAL;
 	if (desfire_step_changes(step) && !job->writable)
 		return -EBADF;
 
 	step->done = 0;
-	if (!desfire_step_reads(step) && !desfire_step_writes(step))
+	if (!has_data)
 		return 0;
 	if (!step->len || step->len > RFID_DATA_MAX)
 		return -EINVAL;
-	if (step->offset > DESFIRE_SIZE_MAX - step->len ||
-	    (step->op == RFID_STEP_READ_RECORDS && step->count > DESFIRE_SIZE_MAX))
+	if (step->offset > DESFIRE_SIZE_MAX - step->len || step->count > DESFIRE_SIZE_MAX)
 		return -ERANGE;
 	return 0;
 }
@@ -66,7 +66,7 @@ static int rfid_steps_gather(struct rfid_job *job, struct rfid_step *step, unsig
 		err = rfid_check_step(job, &step[i]);
 		if (err)
 			return err;
-		total += rfid_step_len(&step[i]);
+		total += step[i].len;
 	}
 	if (total > RFID_DATA_MAX)
 		return -EINVAL;
@@ -76,13 +76,13 @@ static int rfid_steps_gather(struct rfid_job *job, struct rfid_step *step, unsig
 		return -ENOMEM;
 	job->data = steps;
 
-	for (i = 0, total = 0; i < count; total += rfid_step_len(&step[i++])) {
+	for (i = 0, total = 0; i < count; total += step[i++].len) {
 		steps->step[i] = step[i];
 		steps->start[i] = total;
 		if (desfire_step_writes(&step[i]))
 			err = rfid_from_user(steps->bytes + total, step[i].data, step[i].len);
 		else
-			err = rfid_check_writable(step[i].data, rfid_step_len(&step[i]));
+			err = rfid_check_writable(step[i].data, step[i].len);
 		if (err)
 			return err;
 	}
@@ -111,17 +111,18 @@ int rfid_ioctl_transact(struct rfid_job *job)
 	unsigned int i;
 	int err;
 
+	job->continues = flags & (RFID_F_CONTINUE | RFID_F_ABORT);
 	if (req->count > RFID_STEPS_MAX || req->aid > DESFIRE_AID_MAX ||
 	    rfid_key_is_classic(&req->req.key) ||
-	    (flags & RFID_F_ABORT && (req->count || flags & RFID_F_HOLD)))
+	    (flags & RFID_F_ABORT && (req->count || flags != RFID_F_ABORT)) ||
+	    (!req->count && !job->continues))
 		return -EINVAL;
-	if ((flags || !req->count) && !job->writable)
+	if (flags && !job->writable)
 		return -EBADF;
 	err = rfid_steps_in(job, req);
 	if (err)
 		return err;
 
-	job->continues = true;
 	err = rfid_job_run(job, rfid_transaction_run);
 
 	steps = job->data;

@@ -160,8 +160,10 @@ int rfid_ioctl_set_control(struct rfid_job *job)
 
 int rfid_ioctl_call(struct rfid_job *job)
 {
+	const struct rfid_key *key = &job->req->key;
 	struct rfid_call *call = job->arg;
 	const struct rfid_control_def *def;
+	bool in_app;
 	int err;
 
 	def = rfid_control_for(job, call->name, RFID_CONTROL_CALL);
@@ -169,8 +171,11 @@ int rfid_ioctl_call(struct rfid_job *job)
 		return PTR_ERR(def);
 	if (def->flags & RFID_CONTROL_ADMIN && rfid_need_admin())
 		return -EPERM;
-	if (call->aid > DESFIRE_AID_MAX ||
-	    (call->req.key.source && !(def->flags & RFID_CONTROL_TAG) && !def->needs_app))
+	if (key->source && !(def->flags & RFID_CONTROL_TAG) && !def->needs_app)
+		return -EINVAL;
+	in_app = key->source ? !rfid_key_is_classic(key) : def->needs_app;
+	if (call->aid > (in_app ? DESFIRE_AID_MAX : 0) ||
+	    (call->block && !rfid_key_is_classic(key)))
 		return -EINVAL;
 	if (call->in_len < def->min || call->in_len > def->max || call->block >= CLASSIC_BLOCKS_MAX)
 		return -ERANGE;

@@ -84,7 +84,8 @@ bool rfid_app_refused(struct rfid_job *job, int err)
 {
 	struct rfid_reader *reader = &job->dev->reader;
 
-	return err < 0 && err != -EIO && reader->card_code && !reader->unchecked;
+	return err < 0 && err != -EIO && reader->card_code && !reader->unchecked &&
+	       !reader->doubtful;
 }
 
 /* Like rfid_job_retry(), but a status from the card is final. */

@@ -188,6 +188,28 @@ static int rfid_witness_inspect(struct rfid_job *job, const struct rfid_change *
 	return RFID_FOUND_NEW;
 }
 
+/*
+ * The card had nothing to commit. That is a success if the steps changed nothing,
+ * or wrote to files of unknown type, which then were standard ones. Where the
+ * status is in doubt, such a write must show instead. Returns what the commit did.
+ */
+static int rfid_commit_nothing(struct rfid_job *job, struct rfid_witness *witness, int err)
+{
+	const struct rfid_ledger *ledger = witness->ledger;
+
+	if (witness->kind || (!ledger->exposed && ledger->last.len))
+		return err;
+	if (!job->dev->reader.doubtful)
+		return 0;
+
+	if (ledger->last.op == RFID_STEP_WRITE && !ledger->purse.op) {
+		witness->kind = RFID_STEP_READ;
+		witness->comm = ledger->last.comm;
+		witness->before = 0;
+	}
+	return err;
+}
+
 /* Commit, and set the outcome. If this fails before @sent is set, the caller aborts. */
 int rfid_commit(struct rfid_job *job, const struct rfid_app *app, const struct rfid_ledger *ledger,
 		bool *sent)
@@ -208,10 +230,8 @@ int rfid_commit(struct rfid_job *job, const struct rfid_app *app, const struct r
 
 	*sent = true;
 	err = rfid_tag_op(job, job->dev->dialect->desfire->end, app, true);
-	/* A file of unknown type may be a standard one, which leaves nothing to commit. */
-	if (job->dev->reader.card_code == DESFIRE_NO_CHANGES && !witness.kind &&
-	    (ledger->exposed || !ledger->last.len))
-		err = 0;
+	if (job->dev->reader.card_code == DESFIRE_NO_CHANGES)
+		err = rfid_commit_nothing(job, &witness, err);
 	err = rfid_app_settle(job, &witness.change, err);
 	if (err)
 		rfid_session_forget(job->dev);

@@ -15,9 +15,6 @@
 #define DESFIRE_VERSION_SIZE	28
 #define DESFIRE_UID_SIZE	7
 
-/* The longest parameters: those that create a value file */
-#define DESFIRE_PARAMS_MAX	17
-
 /* In the key settings: they can be changed again */
 #define DESFIRE_SETTINGS_OPEN	0x08
 

@@ -5,22 +5,32 @@
 #include "card/card.h"
 #include "card/desfire.h"
 
+/* The fields of &struct rfid_desfire that only some operations have */
+#define HAS_DATA	BIT(0)
+#define HAS_VALUE	BIT(1)
+#define HAS_KEYS	BIT(2)
+#define HAS_FILE	BIT(3)
+#define HAS_NEW_KEY	BIT(4)
+
 /**
  * struct rfid_manage_def - what an operation takes
  * @abilities: of the reader, beyond RFID_CAN_DESFIRE
+ * @fields: HAS_DATA and its like, whether they are input or output
  * @needs_key: no card does it without authentication
  * @card_level: it works in application 0 only
  * @target_min: the least &rfid_desfire.target
- * @target_max: the greatest, or 0 if it has none
+ * @target_max: the greatest
  */
 struct rfid_manage_def {
 	u32 abilities;
+	u8 fields;
 	bool needs_key;
 	bool card_level;
 	u32 target_min;
 	u32 target_max;
 };
 
+#define DIRECTORY	RFID_CAN_DESFIRE_DIRECTORY
 #define KEYED		.needs_key = true
 #define ON_CARD		.card_level = true
 #define OF_APP		.target_min = 1, .target_max = DESFIRE_AID_MAX
@@ -28,23 +38,24 @@ struct rfid_manage_def {
 #define OF_FILE		.target_max = DESFIRE_FILES_MAX - 1
 
 static const struct rfid_manage_def rfid_manage_defs[] = {
-	[RFID_DESFIRE_GET_VERSION]	 = { RFID_CAN_DESFIRE_DIRECTORY },
-	[RFID_DESFIRE_GET_UID]		 = { RFID_CAN_DESFIRE_UID, KEYED },
-	[RFID_DESFIRE_GET_FREE]		 = { RFID_CAN_DESFIRE_FREE },
+	[RFID_DESFIRE_GET_VERSION]	 = { DIRECTORY, HAS_DATA },
+	[RFID_DESFIRE_GET_UID]		 = { RFID_CAN_DESFIRE_UID, HAS_DATA, KEYED },
+	[RFID_DESFIRE_GET_FREE]		 = { RFID_CAN_DESFIRE_FREE, HAS_VALUE },
 	[RFID_DESFIRE_FORMAT]		 = { KEYED, ON_CARD },
-	[RFID_DESFIRE_CONFIGURE]	 = { RFID_CAN_DESFIRE_CONFIGURE, KEYED, ON_CARD },
-	[RFID_DESFIRE_LIST_APPS]	 = { RFID_CAN_DESFIRE_DIRECTORY, ON_CARD },
-	[RFID_DESFIRE_CREATE_APP]	 = { ON_CARD, OF_APP },
+	[RFID_DESFIRE_CONFIGURE]	 = { RFID_CAN_DESFIRE_CONFIGURE, HAS_VALUE, KEYED,
+					     ON_CARD },
+	[RFID_DESFIRE_LIST_APPS]	 = { DIRECTORY, HAS_DATA, ON_CARD },
+	[RFID_DESFIRE_CREATE_APP]	 = { 0, HAS_KEYS, ON_CARD, OF_APP },
 	[RFID_DESFIRE_DELETE_APP]	 = { KEYED, OF_APP },
-	[RFID_DESFIRE_GET_KEY_SETTINGS]	 = { },
-	[RFID_DESFIRE_SET_KEY_SETTINGS]	 = { KEYED },
-	[RFID_DESFIRE_GET_KEY_VERSION]	 = { RFID_CAN_DESFIRE_DIRECTORY, OF_KEY },
-	[RFID_DESFIRE_CHANGE_KEY]	 = { KEYED },
-	[RFID_DESFIRE_LIST_FILES]	 = { RFID_CAN_DESFIRE_DIRECTORY },
-	[RFID_DESFIRE_CREATE_FILE]	 = { OF_FILE },
+	[RFID_DESFIRE_GET_KEY_SETTINGS]	 = { 0, HAS_KEYS },
+	[RFID_DESFIRE_SET_KEY_SETTINGS]	 = { 0, HAS_KEYS, KEYED },
+	[RFID_DESFIRE_GET_KEY_VERSION]	 = { DIRECTORY, HAS_VALUE, OF_KEY },
+	[RFID_DESFIRE_CHANGE_KEY]	 = { 0, HAS_NEW_KEY | HAS_VALUE, KEYED },
+	[RFID_DESFIRE_LIST_FILES]	 = { DIRECTORY, HAS_DATA },
+	[RFID_DESFIRE_CREATE_FILE]	 = { 0, HAS_FILE, OF_FILE },
 	[RFID_DESFIRE_DELETE_FILE]	 = { OF_FILE },
-	[RFID_DESFIRE_GET_FILE_SETTINGS] = { RFID_CAN_DESFIRE_DIRECTORY, OF_FILE },
-	[RFID_DESFIRE_SET_FILE_SETTINGS] = { RFID_CAN_DESFIRE_DIRECTORY, OF_FILE },
+	[RFID_DESFIRE_GET_FILE_SETTINGS] = { DIRECTORY, HAS_FILE, OF_FILE },
+	[RFID_DESFIRE_SET_FILE_SETTINGS] = { DIRECTORY, HAS_FILE, OF_FILE },
 };
 
 /**
@@ -57,9 +68,19 @@ struct rfid_manage_change {
 	int before;
 };
 
+static u8 rfid_manage_fields(const struct rfid_desfire *req)
+{
+	return (req->data || req->len ? HAS_DATA : 0) | (req->value ? HAS_VALUE : 0) |
+	       (memchr_inv(&req->keys, 0, sizeof(req->keys)) ? HAS_KEYS : 0) |
+	       (memchr_inv(&req->file, 0, sizeof(req->file)) ? HAS_FILE : 0) |
+	       (memchr_inv(&req->new_key, 0, sizeof(req->new_key)) ? HAS_NEW_KEY : 0) |
+	       (memchr_inv(&req->old_key, 0, sizeof(req->old_key)) ? HAS_NEW_KEY : 0);
+}
+
 static bool rfid_file_is_sound(const struct rfid_desfire_file *file, bool create)
 {
 	if (!file->comm || file->comm > RFID_COMM_FULL ||
+	    file->flags & ~(RFID_FILE_LIMITED_CREDIT | RFID_FILE_FREE_VALUE) ||
 	    (file->read_key | file->write_key | file->read_write_key | file->change_key) >
 	    RFID_ACCESS_NEVER)
 		return false;
@@ -67,8 +88,7 @@ static bool rfid_file_is_sound(const struct rfid_desfire_file *file, bool create
 		return true;
 
 	if (file->type == RFID_FILE_VALUE)
-		return !(file->flags & ~(RFID_FILE_LIMITED_CREDIT | RFID_FILE_FREE_VALUE)) &&
-		       file->lower <= file->value && file->value <= file->upper;
+		return file->lower <= file->value && file->value <= file->upper;
 	if (file->type >= RFID_FILE_LINEAR &&
 	    (!file->max_records || file->max_records > DESFIRE_SIZE_MAX))
 		return false;
@@ -91,13 +111,11 @@ static int rfid_check_new_key(struct rfid_desfire *req)
 	if (key->source && req->aid && !rfid_same_cipher(key, new))
 		return -EINVAL;
 
-	if (key->number == new->number) {
+	if (key->number == new->number)
 		*old = (struct rfid_key){};
-	} else {
-		if (old->type < RFID_KEY_DES || !rfid_same_cipher(old, new))
-			return -EINVAL;
-		old->number = new->number;
-	}
+	else if (old->type < RFID_KEY_DES || !rfid_same_cipher(old, new) ||
+		 old->number != new->number)
+		return -EINVAL;
 	return rfid_key_resolve(new) ?: rfid_key_resolve(old);
 }
 
@@ -111,7 +129,8 @@ int rfid_manage_check(struct rfid_desfire *req)
 		return -EINVAL;
 	def = &rfid_manage_defs[req->op];
 	if (req->aid > (def->card_level ? 0 : DESFIRE_AID_MAX) ||
-	    (def->target_max && (req->target < def->target_min || req->target > def->target_max)))
+	    req->target < def->target_min || req->target > def->target_max ||
+	    rfid_manage_fields(req) & ~def->fields)
 		return -EINVAL;
 
 	switch (req->op) {

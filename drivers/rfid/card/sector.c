@@ -69,6 +69,8 @@ static int rfid_sector_fetch(struct rfid_job *job, const struct rfid_key *key, u
 	if (ret < 0)
 		return ret;
 
+	if (key == &job->req->key)
+		job->proven = classic_trailer_of(block);
 	err = rfid_job_confirm(job);
 	return err == -ESTALE ? rfid_job_look(job) ?: err : err ?: ret;
 }
@@ -92,14 +94,23 @@ static int rfid_sector_fetch_sure(struct rfid_job *job, const struct rfid_key *k
 	return min(ret, 0);
 }
 
-/* Every key that opens anything may read the access bits, so a refusal is -EACCES. */
+/*
+ * Every key may read the access bits, but for a key B that the trailer shows:
+ * that one authenticates, and is then refused everything.
+ */
+static bool rfid_key_may_be_void(struct rfid_job *job, const struct rfid_key *key, u8 block)
+{
+	return key->type == RFID_KEY_B &&
+	       (key != &job->req->key || job->proven != classic_trailer_of(block));
+}
+
 int rfid_sector_read_trailer(struct rfid_job *job, const struct rfid_key *key, u8 block,
 			     struct classic_trailer *trailer, struct rfid_access *access)
 {
 	int err = rfid_sector_fetch_sure(job, key, classic_trailer_of(block), (u8 *)trailer);
 
 	if (err)
-		return err == -EIO ? -EACCES : err;
+		return err == -EIO && rfid_key_may_be_void(job, key, block) ? -EACCES : err;
 
 	memcpy(access->bits, trailer->bits, sizeof(access->bits));
 	access->user = trailer->user;
@@ -125,8 +136,9 @@ static int rfid_sector_explain(struct rfid_job *job, u8 block, int ret)
 {
 	if (ret != -EIO)
 		return ret;
-	return classic_is_trailer(block) ? -EACCES :
-	       rfid_sector_permits(job, block, CLASSIC_READ) ?: ret;
+	if (classic_is_trailer(block))
+		return rfid_key_may_be_void(job, &job->req->key, block) ? -EACCES : ret;
+	return rfid_sector_permits(job, block, CLASSIC_READ) ?: ret;
 }
 
 /* Read 1 to @count blocks, and return how many. */
@@ -193,8 +205,13 @@ static int rfid_block_inspect(struct rfid_job *job, const struct rfid_change *ch
 int rfid_sector_write(struct rfid_job *job, u8 block, const u8 *data)
 {
 	const struct rfid_block_change write = { { rfid_block_inspect }, block, data };
+	int err = 0;
 
-	return rfid_sector_prepare(job, block) ?:
+	/* Afterwards, a void key would look just like a card at the edge of the field. */
+	if (rfid_key_may_be_void(job, &job->req->key, block))
+		err = rfid_sector_permits(job, block, CLASSIC_WRITE);
+
+	return err ?: rfid_sector_prepare(job, block) ?:
 	       rfid_settle(job, &write.change,
 			   rfid_tag_op(job, job->dev->dialect->classic->write, &job->req->key,
 				       block, data));

@@ -76,7 +76,9 @@ static int rfid_trailer_inspect(struct rfid_job *job, const struct rfid_change *
 	struct rfid_access access;
 	int ret;
 
-	ret = rfid_trailer_has_keys(job, write->block, &access);
+	/* A right key is rejected too, if the card drops out just then. */
+	ret = rfid_trailer_has_keys(job, write->block, &access) ?:
+	      rfid_trailer_has_keys(job, write->block, &access);
 	if (ret > 0 && !memcmp(&access, &trailer->access, sizeof(access)))
 		return RFID_FOUND_NEW;
 	if (ret >= 0)
@@ -86,7 +88,8 @@ static int rfid_trailer_inspect(struct rfid_job *job, const struct rfid_change *
 		return RFID_FOUND_NEITHER;
 	if (ret)
 		return ret;
-	return memcmp(&access, &write->old, sizeof(access)) ? RFID_FOUND_NEITHER : RFID_FOUND_OLD;
+	return acked || memcmp(&access, &write->old, sizeof(access)) ? RFID_FOUND_NEITHER :
+								       RFID_FOUND_OLD;
 }
 
 /*

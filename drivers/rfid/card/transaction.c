@@ -75,10 +75,12 @@ static int rfid_run_survey(struct rfid_run *run)
 static int rfid_run_vet(struct rfid_run *run, const struct rfid_step *step)
 {
 	const struct rfid_file_facts *facts = rfid_facts(run, step);
+	bool holds = run->job->req->flags & RFID_F_HOLD;
 	int ret;
 
+	/* It may be a standard file, whose change the end of the claim would not undo. */
 	if (!facts->known)
-		return 0;
+		return step->op == RFID_STEP_WRITE && holds ? -EINVAL : 0;
 	if (!desfire_step_fits(step, facts->type))
 		return -EINVAL;
 	ret = rfid_file_mode(facts, run->app.key, step->op, step->comm);
@@ -89,7 +91,7 @@ static int rfid_run_vet(struct rfid_run *run, const struct rfid_step *step)
 	    step->offset + step->len > facts->size)
 		return -ERANGE;
 	if (step->op == RFID_STEP_WRITE && facts->type == RFID_FILE_STANDARD &&
-	    (run->changes > 1 || run->job->continues || run->job->req->flags & RFID_F_HOLD))
+	    (run->changes > 1 || run->job->continues || holds))
 		return -EINVAL;
 	return 0;
 }
@@ -194,7 +196,6 @@ static int rfid_run_hold(struct rfid_run *run)
 {
 	struct rfid_dev *dev = run->job->dev;
 
-	dev->held_exposed = run->ledger.exposed;
 	dev->held = kmemdup(&run->ledger, sizeof(run->ledger), GFP_KERNEL);
 	return dev->held ? 0 : -ENOMEM;
 }
@@ -281,8 +282,9 @@ int rfid_transaction_run(struct rfid_job *job)
 {
 	const struct rfid_transaction *req = job->arg;
 	const struct rfid_steps *steps = job->data;
-	bool plain = req->count && !job->req->flags;
+	u32 flags = job->req->flags;
 	unsigned int i, changes = 0;
+	bool plain = !flags;
 	u64 claim;
 	int err;
 
@@ -294,13 +296,13 @@ int rfid_transaction_run(struct rfid_job *job)
 	if (err)
 		return err;
 
-	if (job->req->flags & RFID_F_HOLD) {
+	if (flags & (RFID_F_CONTINUE | RFID_F_ABORT) && !job->continues)
+		return flags & RFID_F_ABORT ? 0 : -ECANCELED;
+	if (flags & RFID_F_HOLD) {
 		claim = rfid_current_claim(job->dev);
 		if (!claim || (job->continues && claim != job->dev->held_claim))
 			return -ENOLCK;
 		job->dev->held_claim = claim;
 	}
-	if (!req->count && !job->continues)
-		return job->req->flags & RFID_F_ABORT ? 0 : -ECANCELED;
 	return rfid_job_on_tag(job, rfid_transaction_on_tag);
 }

@@ -28,7 +28,7 @@
 /**
  * struct rfid_client - an open file
  * @dev: its reader, of which it holds a reference
- * @node: in &rfid_dev.clients, if it is open for reading
+ * @node: in &rfid_dev.clients
  * @events: not yet read; under rfid_event_lock
  * @overflowed: the newest of @events says that some were lost
  * @expired: its claim ran out; under &rfid_turn.lock
@@ -227,8 +227,6 @@ struct rfid_session {
  * @session: see &struct rfid_session
  * @held: what card/ keeps of an open transaction, or NULL; under the line
  * @held_claim: the claim that @held belongs to
- * @held_exposed: an abort may not undo all of it
- * @held_lost: it was aborted, and that claim's holder has not been told
  */
 struct rfid_dev {
 	struct rfid_reader reader;
@@ -253,8 +251,6 @@ struct rfid_dev {
 	struct rfid_session session;
 	struct rfid_ledger *held;
 	u64 held_claim;
-	bool held_exposed;
-	bool held_lost;
 };
 
 static inline bool rfid_online(const struct rfid_dev *dev)

@@ -28,13 +28,6 @@ static int rfid_job_enter(struct rfid_job *job, u64 claim)
 		return -ETIME;
 	if (dev->held && !job->continues)
 		return -EBUSY;
-	if (job->continues && dev->held_lost) {
-		dev->held_lost = false;
-		if (claim && dev->held_claim == claim) {
-			rfid_job_outcome(job, dev->held_exposed ? RFID_UNKNOWN : RFID_NOT_APPLIED);
-			return -ECANCELED;
-		}
-	}
 	job->continues = dev->held;
 	if (dev->dialect->stateless)
 		rfid_session_forget(dev);
@@ -133,7 +126,7 @@ static int rfid_job_find_tag(struct rfid_job *job)
 	} else {
 		/* Under a claim, the tag stays the one that the claim began with. */
 		stale = !rfid_current_claim(job->dev) &&
-			time_after(jiffies, presence->fresh_at + msecs_to_jiffies(RFID_FRESH_MS));
+			jiffies - presence->fresh_at > msecs_to_jiffies(RFID_FRESH_MS);
 		stale |= presence->partial;
 		if (!job->dev->held && (presence->count != 1 || presence->known->misses || stale)) {
 			err = rfid_job_look(job);

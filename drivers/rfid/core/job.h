@@ -14,9 +14,10 @@
  * @tag: the tag that it addresses
  * @nonblock: do not wait for someone else's claim
  * @writable: the file is open for writing
- * @continues: it may go on with a transaction that is held; once it runs, it does
+ * @continues: it is meant for a transaction that is held; once it runs, there is one
  * @touched: the tag has answered during this request
  * @selected: the tag was selected during the present attempt
+ * @proven: the trailer of the Classic sector in which its key last read, or 0
  */
 struct rfid_job {
 	struct rfid_dev *dev;
@@ -30,6 +31,7 @@ struct rfid_job {
 	bool continues;
 	bool touched;
 	bool selected;
+	u8 proven;
 };
 
 typedef int (*rfid_job_fn)(struct rfid_job *job);

@@ -67,7 +67,7 @@ static void rfid_link_failed(struct rfid_dev *dev, int err)
 		link->failing_since = jiffies;
 
 	if (rfid_online(dev) && link->failures >= RFID_OFFLINE_FAILURES &&
-	    time_after_eq(jiffies, link->failing_since + msecs_to_jiffies(RFID_OFFLINE_MS))) {
+	    jiffies - link->failing_since >= msecs_to_jiffies(RFID_OFFLINE_MS)) {
 		rfid_link_set_online(dev, false);
 		rfid_presence_clear(dev, false);
 		link->backoff_ms = 0;
@@ -214,7 +214,6 @@ void rfid_link_enter(struct rfid_dev *dev)
 {
 	if (READ_ONCE(dev->link.disturbed)) {
 		WRITE_ONCE(dev->link.disturbed, false);
-		dev->held_lost |= !!dev->held;
 		rfid_link_unsync(dev);
 		dev->link.broken = true;
 		/* Nothing can show that such a tag is still the same one. */
@@ -232,6 +231,7 @@ int rfid_link_begin(struct rfid_dev *dev)
 
 	memset(dev->reader.code, 0, sizeof(dev->reader.code));
 	dev->reader.card_code = 0;
+	dev->reader.doubtful = false;
 	if (!rfid_online(dev))
 		return -ETIMEDOUT;
 	if (dev->poll.asleep)

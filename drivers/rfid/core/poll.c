@@ -21,9 +21,12 @@
 /* A reader that lost power has forgotten to push, and does not say so. */
 #define RFID_PUSH_CHECK_MS	60000
 
-static unsigned long rfid_until(unsigned long when)
+/* Polling may have been off for so long that @since seems to lie ahead. */
+static unsigned long rfid_until(unsigned long since, unsigned int ms)
 {
-	return max_t(long, when - jiffies, 0);
+	unsigned long wait = msecs_to_jiffies(ms), passed = jiffies - since;
+
+	return passed < wait ? wait - passed : 0;
 }
 
 /* Jiffies until there is something to do, or RFID_NEVER. */
@@ -33,7 +36,7 @@ static unsigned long rfid_poll_delay(struct rfid_dev *dev)
 	struct rfid_poll *poll = &dev->poll;
 
 	if (!rfid_online(dev))
-		return rfid_until(poll->retry_at);
+		return max_t(long, poll->retry_at - jiffies, 0);
 	if (poll->asleep || poll->field_off)
 		return RFID_NEVER;
 
@@ -47,7 +50,7 @@ static unsigned long rfid_poll_delay(struct rfid_dev *dev)
 	/* Find out soon whether a reader that failed is still there. */
 	if (dev->link.failures)
 		ms = min_t(unsigned int, ms, RFID_BACKOFF_MIN_MS);
-	return ms ? rfid_until(poll->last + msecs_to_jiffies(ms)) : RFID_NEVER;
+	return ms ? rfid_until(poll->last, ms) : RFID_NEVER;
 }
 
 static void rfid_poll_offline(struct rfid_dev *dev)
@@ -146,11 +149,11 @@ void rfid_poll_put_off(struct rfid_dev *dev)
 		poll->put_off = true;
 		poll->put_off_at = jiffies;
 	}
-	if (time_before(jiffies, poll->put_off_at + msecs_to_jiffies(RFID_PUT_OFF_MAX_MS)))
+	if (rfid_until(poll->put_off_at, RFID_PUT_OFF_MAX_MS))
 		poll->last = jiffies;
 }
 
-/* Once this has turned polling off and returned 0, the line is quiet. */
+/* Once this has turned polling off and returned 0, the line is quiet, unless push is on. */
 int rfid_poll_set_interval(struct rfid_dev *dev, unsigned int ms)
 {
 	WRITE_ONCE(dev->poll.interval_ms, ms);

@@ -70,7 +70,7 @@ int transact(struct reader *r, uint32_t aid, struct rfid_step *steps, unsigned i
 	}
 	CHECK_EQ(r->req.result.done, count);
 	CHECK_OK(r->req.result.card_code);
-	if (r->req.flags)
+	if (r->req.flags & (RFID_F_HOLD | RFID_F_ABORT))
 		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
 	else if (changes || !count)
 		CHECK_EQ(r->req.result.outcome, RFID_APPLIED);

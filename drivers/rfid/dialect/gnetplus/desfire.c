@@ -55,6 +55,9 @@ static const u8 gnetplus_step_commands[] = {
 	[RFID_STEP_CLEAR_RECORDS]	= 0x5d,
 };
 
+/* Statuses of a card that are also codes of the reader */
+static const u8 gnetplus_doubtful[] = { 0x0c, 0x0e, 0x1e, 0xee };
+
 /*
  * Send the frame that was begun, and return the length of the answer. A NAK holds
  * the card's status, but 1Ch is also the reader's word for a card that timed out.
@@ -75,6 +78,7 @@ static int gnetplus_card_exchange(struct rfid_reader *reader, unsigned int slow_
 	if (ret >= 0 || !reader->code[0] || frame->data[0] == DESFIRE_ILLEGAL_COMMAND ||
 	    !desfire_is_status(frame->data[0]))
 		return ret;
+	reader->doubtful = memchr(gnetplus_doubtful, frame->data[0], sizeof(gnetplus_doubtful));
 	return desfire_status(reader, frame->data[0]);
 }
 
@@ -222,13 +226,8 @@ static int gnetplus_desfire_step(struct rfid_reader *reader, const struct rfid_a
 
 static int gnetplus_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)
 {
-	int err;
-
 	gnetplus_begin(reader, commit ? GNETPLUS_COMMIT : GNETPLUS_ABORT);
-	err = gnetplus_card_order(reader, 0);
-
-	/* 0Eh and 1Eh are the reader's codes too, and so no proof that the card refused. */
-	return err == -ENOSPC || err == -EPROTO ? -EIO : err;
+	return gnetplus_card_order(reader, 0);
 }
 
 const struct rfid_desfire_ops gnetplus_desfire_ops = {

@@ -18,8 +18,8 @@ megabytes=2048
 lines=uart
 boot+=(systemd.wants=rig.service systemd.mask=getty.target systemd.default_timeout_start_sec=900
 	systemd.show_status=0)
-# These let QEMU keep the code that it has translated for the compiler.
-boot+=(mitigations=off norandmaps)
+# This lets QEMU keep the code that it has translated for the compiler.
+boot+=(norandmaps)
 devices=(-drive "file=$out/$stage.disk,format=raw,if=none,id=disk,cache=unsafe"
 	-device "virtio-blk-pci,drive=disk,addr=1e")
 case $stage in

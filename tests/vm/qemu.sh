@@ -26,7 +26,7 @@ boot=(console=ttyS0 loglevel=5 printk.devkmsg=on panic=-1 reboot=t sysctl.kernel
 # A busy host is not a broken clock.
 boot+=(tsc=reliable no_timer_check)
 # Each of these saves seconds under emulation.
-boot+=(pty.legacy_count=0 cryptomgr.notests initcall_blacklist=slab_late_init)
+boot+=(mitigations=off pty.legacy_count=0 cryptomgr.notests initcall_blacklist=slab_late_init)
 slot=2
 
 # In virtual time the guest's clock counts instructions, and jumps ahead when

@@ -71,7 +71,7 @@ TEST(count_1k_read_with_search, EACH)
 	commands(r);
 	r->req.tag = 0;
 	CHECK_OK(read_blocks(r, 0, BLOCKS_1K, data));
-	CHECK_EQ(commands(r), by_dialect(25, 34, 83, 82, 82));
+	CHECK_EQ(commands(r), by_dialect(24, 34, 83, 82, 82));
 }
 
 TEST(count_4k_read, EACH)

@@ -225,5 +225,7 @@ int rfid_tag_identify(struct rfid_dev *dev, struct rfid_tag *tag)
 
 	tag->block_size = rfid_geometry[tag->type].size;
 	tag->block_count = tag->block_count ?: rfid_geometry[tag->type].count;
-	return probe.selected && !dialect->stateless;
+
+	/* A stateless reader may have asked another card; a Classic one is not asked anything. */
+	return probe.selected && (!dialect->stateless || rfid_tag_is_classic(tag));
 }

@@ -115,7 +115,7 @@ struct rfid_page_ops {
 /**
  * struct rfid_app - the DESFire application that an operation works in
  * @aid: its number
- * @key: the key to authenticate with; its source may be RFID_KEY_NONE. A DES key
+ * @key: the key to authenticate with; its source may be RFID_KEY_SRC_NONE. A DES key
  *	is always 16 bytes long here.
  */
 struct rfid_app {

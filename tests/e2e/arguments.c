@@ -50,8 +50,8 @@ TEST(bad_pointers, EACH)
 	static const unsigned long requests[] = {
 		RFID_IOC_GET_INFO, RFID_IOC_GET_TAGS, RFID_IOC_CLAIM, RFID_IOC_READ_BLOCKS,
 		RFID_IOC_WRITE_BLOCKS, RFID_IOC_LOCK_BLOCK, RFID_IOC_VALUE, RFID_IOC_GET_ACCESS,
-		RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT, RFID_IOC_DESFIRE, RFID_IOC_TRANSACT,
-		RFID_IOC_STORE_KEY, RFID_IOC_READ_AREA, RFID_IOC_WRITE_AREA, RFID_IOC_LIST_CONTROL,
+		RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT_CLASSIC, RFID_IOC_DESFIRE, RFID_IOC_TRANSACT,
+		RFID_IOC_STORE_KEY, RFID_IOC_READ_AREA, RFID_IOC_WRITE_AREA, RFID_IOC_ENUM_CONTROL,
 		RFID_IOC_GET_CONTROL, RFID_IOC_SET_CONTROL, RFID_IOC_CALL,
 	};
 	struct reader *r = quiet_reader();
@@ -103,7 +103,8 @@ static void check_request(struct reader *r, unsigned long request, const void *s
 		FIELD(rfid_request, flags), FIELD(rfid_request, reserved),
 		FIELD(rfid_request, key.source), FIELD(rfid_request, key.type),
 		FIELD(rfid_request, key.number), FIELD(rfid_request, key.len),
-		FIELD(rfid_request, key.slot), FIELD(rfid_request, key.data), {}
+		FIELD(rfid_request, key.slot), FIELD(rfid_request, key.flags),
+		FIELD(rfid_request, key.data), {}
 	};
 	size_t size = _IOC_SIZE(request);
 	uint64_t arg[PAGE / 8] = {};

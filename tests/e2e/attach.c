@@ -129,7 +129,7 @@ TEST(rates, EACH)
 	int tty = line_open(sim->line);
 	unsigned int last = 0;
 
-	while (!call(tty, RFID_IOC_LIST_DIALECT, &list) && strcmp(list.name, dialect->name))
+	while (!call(tty, RFID_IOC_ENUM_DIALECT, &list) && strcmp(list.name, dialect->name))
 		list.index++;
 	CHECK_STR(list.name, dialect->name);
 	CHECK_EQ(list.rates[0], dialect->factory_baud);
@@ -137,7 +137,7 @@ TEST(rates, EACH)
 	while (last + 1 < RFID_RATES_MAX && list.rates[last + 1])
 		last++;
 	list.index = DIALECTS;
-	CHECK_EQ(call(tty, RFID_IOC_LIST_DIALECT, &list), -ENOENT);
+	CHECK_EQ(call(tty, RFID_IOC_ENUM_DIALECT, &list), -ENOENT);
 	close(tty);
 
 	sim_do(sim, "place card");

@@ -119,7 +119,7 @@ TEST(wrong_key, EACH)
 	CHECK(r->req.result.reader_code[0]);
 	CHECK_EQ(r->req.result.tag, tag.id);
 	CHECK_EQ(write_blocks(r, 4, 1, data), -EKEYREJECTED);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 0);
 
 	r->req.key = inline_key(RFID_KEY_A, KEY_A);
@@ -181,7 +181,7 @@ TEST(guarded_blocks, EACH)
 
 		r->req.flags = i % 2 ? RFID_F_IRREVERSIBLE : 0;
 		CHECK_UNSENT(r, write_blocks(r, range[0], range[1], zeros), -EPERM);
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		CHECK_EQ(r->req.result.done, 0);
 	}
 }
@@ -202,7 +202,7 @@ TEST(stopping_half_way, EACH)
 	r->req.key = inline_key(RFID_KEY_A, KEY_A);
 	CHECK_EQ(write_blocks(r, 8, 3, data), -EACCES);
 	CHECK_EQ(r->req.result.done, 2);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	memset(data + 2 * BLOCK, 0, BLOCK);
 	sim_peek(r->sim, "card", 8, 3, back, sizeof(data));
 	CHECK_MEM(back, data, sizeof(data));
@@ -229,11 +229,11 @@ static void check_rights(struct reader *r, unsigned int condition, char key)
 
 	CHECK_EQ(read_blocks(r, block, 1, data), want[0]);
 	CHECK_EQ(value_op(r, RFID_VALUE_SET, block, 200, NULL), want[1]);
-	CHECK(!want[1] || r->req.result.outcome == RFID_NOT_APPLIED);
+	CHECK(!want[1] || r->req.result.outcome == RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(value_op(r, RFID_VALUE_ADD, block, 20, NULL), want[2]);
-	CHECK(!want[2] || r->req.result.outcome == RFID_NOT_APPLIED);
+	CHECK(!want[2] || r->req.result.outcome == RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(value_op(r, RFID_VALUE_SUB, block, 3, NULL), want[3]);
-	CHECK(!want[3] || r->req.result.outcome == RFID_NOT_APPLIED);
+	CHECK(!want[3] || r->req.result.outcome == RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(peek_value(r, "card", block),
 		 (want[1] ? 100 : 200) + 20 * !want[2] - 3 * !want[3]);
 }

@@ -226,7 +226,7 @@ TEST(desfire_format, DESFIRE_READERS)
 	r->req.flags = RFID_F_IRREVERSIBLE;
 	r->req.key = usual_key(0, 1);
 	CHECK_EQ(DESFIRE(r, FORMAT), -EKEYREJECTED);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	r->req.key = usual_key(0, 0);
 	CHECK_OK(app_exists(r, AID));
 
@@ -251,7 +251,7 @@ TEST(desfire_configure, UFR | DUALI)
 	CHECK_REFUSED(r, DESFIRE(r, FORMAT), -EACCES, CARD_DENIED);
 	CHECK_OK(app_exists(r, AID));
 	CHECK_HEX(take_away(r, "card").uid, 7, UID7);
-	CHECK(!(put_on(r, "card").flags & RFID_TAG_RANDOM_UID));
+	CHECK(!(put_on(r, "card").flags & RFID_TAG_F_RANDOM_UID));
 
 	CHECK_OK(DESFIRE(r, CONFIGURE, .value = RFID_CONFIG_RANDOM_UID));
 	take_away(r, "card");
@@ -259,7 +259,7 @@ TEST(desfire_configure, UFR | DUALI)
 	r = reader_attach(r->sim, NULL);
 	r->req.key = usual_key(0, 0);
 	tag = put_on(r, "card");
-	CHECK(tag.flags & RFID_TAG_RANDOM_UID);
+	CHECK(tag.flags & RFID_TAG_F_RANDOM_UID);
 	CHECK_STR(answer(r, RFID_DESFIRE_GET_UID, AID), UID7);
 	CHECK_EQ(r->req.result.tag, tag.id);
 }

@@ -83,7 +83,7 @@ TEST(desfire_largest_chunks, DESFIRE_READERS)
 
 	CHECK_EQ(TRANSACT(r, read_data(0, 1, back, BIG)), -ERANGE);
 	CHECK_EQ(TRANSACT(r, write_data(0, BIG, back, 1)), -ERANGE);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 
 	/* When a write stops half way, the step says where. */
 	step = write_data(0, 0, back, 1000);
@@ -107,7 +107,7 @@ TEST(desfire_modes, DESFIRE_READERS)
 		create_big(r, comm, RFID_FILE_STANDARD, comm, sizeof(image));
 		round_trip(r, comm, comm, image, 0, 8);
 		CHECK_EQ(TRANSACT(r, in_mode(wrong, write_data(comm, 0, &byte, 1))), -EPROTO);
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		CHECK_EQ(TRANSACT(r, in_mode(wrong, read_data(comm, 0, &byte, 1))), -EPROTO);
 
 		/* uFR cannot get a file's settings, and tries plain. */
@@ -199,7 +199,7 @@ TEST(desfire_unlisted_files, PURSE_READERS)
 	/* The driver cannot know that this file has no shadow copy, and must not say "none". */
 	CHECK_EQ(TRANSACT(r, write_data(STANDARD_FILE, 0, "x", 1), debit(1000)), -ERANGE);
 	CHECK(!strncmp(peek_file(r, STANDARD_FILE), "78", 2));
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 
 	CHECK_OK(reader_claim(r, RFID_CLAIM_MAX_MS));
 	r->req.flags = RFID_F_HOLD;

@@ -68,7 +68,7 @@ static void change_keys_of(struct reader *r, enum rfid_key_type type)
 	}
 	CHECK_OK(change_key(r, seeded_key(type, 1, 1), seeded_key(type, 1, 0)));
 	CHECK_EQ(change_key(r, seeded_key(type, 1, 2), seeded_key(type, 1, 3)), -EKEYREJECTED);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_OK(change_key(r, seeded_key(type, 0, 4), no_key));
 	CHECK_EQ(opens(r, seeded_key(type, 0, 0)), -EKEYREJECTED);
 	CHECK_OK(opens(r, seeded_key(type, 1, 1)));
@@ -202,7 +202,8 @@ TEST(desfire_key_settings, DESFIRE_READERS)
 static struct rfid_key in_slot(unsigned int number, unsigned int slot)
 {
 	return (struct rfid_key){
-		.source = RFID_KEY_SLOT, .type = usual_key_type(), .number = number, .slot = slot
+		.source = RFID_KEY_SRC_SLOT, .type = usual_key_type(), .number = number,
+		.slot = slot,
 	};
 }
 
@@ -248,7 +249,7 @@ TEST(desfire_slots, DESFIRE_READERS)
 static struct rfid_key in_keyring(const char *name, struct rfid_key key)
 {
 	struct rfid_key named = {
-		.source = RFID_KEY_KEYRING, .type = key.type, .number = key.number
+		.source = RFID_KEY_SRC_KEYRING, .type = key.type, .number = key.number
 	};
 
 	SYS(syscall(SYS_add_key, "logon", text(RFID_KEYRING_PREFIX "%s", name), key.data,

@@ -16,8 +16,8 @@ static void recover(struct reader *r)
 
 static void check_truth(struct reader *r, int ret, bool applied)
 {
-	CHECK(r->req.result.outcome != (applied ? RFID_NOT_APPLIED : RFID_APPLIED));
-	CHECK_EQ(!ret, r->req.result.outcome == RFID_APPLIED);
+	CHECK(r->req.result.outcome != (applied ? RFID_OUTCOME_NOT_APPLIED : RFID_OUTCOME_APPLIED));
+	CHECK_EQ(!ret, r->req.result.outcome == RFID_OUTCOME_APPLIED);
 }
 
 /* Pay 1, and log it twice. False once the fault comes too late to be met. */
@@ -42,7 +42,7 @@ static bool pay_with(struct reader *r, const char *fault, unsigned int skip)
 
 	/* Only a card that leaves at the commit leaves any doubt. */
 	if (!strstr(fault, "pull") || !sim_stat(r->sim, "commit"))
-		CHECK(r->req.result.outcome != RFID_UNKNOWN);
+		CHECK(r->req.result.outcome != RFID_OUTCOME_UNKNOWN);
 	return sim_stat(r->sim, "faults");
 }
 
@@ -60,7 +60,7 @@ TEST(desfire_transaction_under_faults, PURSE_READERS, .slow = true)
 		while (pay_with(r, faults[i], skip))
 			skip++;
 		CHECK_RANGE(skip, 4, 20);
-		CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	}
 }
 
@@ -83,7 +83,7 @@ TEST(desfire_lost_commit, DUALI | ACG)
 
 		sim_do(r->sim, "fault deaf on commit");
 		CHECK_EQ(TRANSACT(r, steps[i]), -ETIMEDOUT);
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		CHECK_STR(digest(r), before);
 		sim_do(r->sim, "fault lost on commit");
 		CHECK_OK(TRANSACT(r, steps[i]));
@@ -106,7 +106,8 @@ static void change_unheard(struct reader *r, struct rfid_desfire request, bool c
 		CHECK_EQ(sim_stat(r->sim, "card-writes"), applied);
 		check_truth(r, ret, applied);
 		if (can_be_seen)
-			CHECK_EQ(r->req.result.outcome, applied ? RFID_APPLIED : RFID_NOT_APPLIED);
+			CHECK_EQ(r->req.result.outcome,
+				 applied ? RFID_OUTCOME_APPLIED : RFID_OUTCOME_NOT_APPLIED);
 	}
 }
 
@@ -140,7 +141,7 @@ TEST(desfire_management_under_faults, DESFIRE_READERS, .slow = true)
 	recover(r);
 	sim_do(r->sim, "fault pull-after on write");
 	CHECK_EQ(DESFIRE(r, CHANGE_KEY, .new_key = usual_key(0, 1)), -ESTALE);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 1);
 }
 
@@ -154,7 +155,7 @@ TEST(desfire_write_under_faults, DESFIRE_READERS)
 	reader_quiet(r);
 	sim_do(r->sim, "fault deaf on write");
 	CHECK_EQ(TRANSACT(r, write_data(0, 0, "a", 1)), -ETIMEDOUT);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	sim_do(r->sim, "fault lost on write");
 	CHECK_OK(TRANSACT(r, write_data(0, 1, "b", 1)));
 	sim_do(r->sim, "fault lost on read");
@@ -162,7 +163,7 @@ TEST(desfire_write_under_faults, DESFIRE_READERS)
 	CHECK_EQ(byte, 'b');
 	sim_do(r->sim, "fault pull-after on write");
 	CHECK_EQ(TRANSACT(r, write_data(0, 2, "c", 1)), -ESTALE);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	CHECK(!strncmp(peek_file(r, 0), "00626300", 8));
 	CHECK_EQ(sim_stat(r->sim, "write"), 3);
 }

@@ -23,7 +23,7 @@ TEST(desfire_values, PURSE_READERS)
 	struct rfid_desfire_file file = file_of(RFID_FILE_VALUE, RFID_COMM_MAC);
 	struct reader *r = reader_with_app("");
 
-	file.flags |= RFID_FILE_FREE_VALUE;
+	file.flags |= RFID_FILE_F_FREE_VALUE;
 	file.write_key = 1;
 	CHECK_OK(create_file(r, PURSE_FILE, file));
 	CHECK_EQ(balance(r), PURSE_VALUE);
@@ -241,7 +241,7 @@ TEST(desfire_hold, PURSE_READERS)
 	/* A last request that only reads commits too. */
 	CHECK_OK(hold(r, debit(20)));
 	CHECK_OK(commit_with(r, read_data(BACKUP_FILE, 0, &byte, 1)));
-	CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 50);
 
 	CHECK_OK(hold(r, debit(1)));
@@ -256,7 +256,7 @@ TEST(desfire_hold, PURSE_READERS)
 	sim_do(r->sim, "remove card");
 	sim_do(r->sim, "place card");
 	CHECK(commit_with(r, append(LINEAR_FILE, SECOND)));
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_STR(peek_file(r, LINEAR_FILE), hex_of(FIRST));
 	CHECK_EQ(peek_purse(r), PURSE_VALUE - 50);
 }

@@ -34,7 +34,7 @@ TEST(misheard_write, ACG)
 	reader_quiet(r);
 	pid = misheard(r, "wb0413111111111111111111111111111111");
 	CHECK_EQ(write_blocks(r, 4, 1, data), -EIO);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	join(pid);
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 1);
 }
@@ -50,7 +50,7 @@ TEST(misheard_key, ACG)
 	pid = misheard(r, text("f220300%s%s", hex(heard.data, heard.len),
 			       hex(r->req.key.data, r->req.key.len)));
 	CHECK_EQ(DESFIRE(r, CHANGE_KEY, .aid = AID, .new_key = key), -EIO);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	join(pid);
 
 	r->req.key = heard;
@@ -68,7 +68,7 @@ TEST(no_changes_is_no_success, GNETPLUS)
 	for (size_t i = 0; i < ARRAY_SIZE(classes); i++) {
 		pid = instead_of(r, classes[i], "emit 010015010C7510");
 		CHECK_EQ(TRANSACT(r, debit(30)), -EIO);
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		join(pid);
 		CHECK_EQ(peek_purse(r), PURSE_VALUE);
 	}
@@ -88,7 +88,7 @@ TEST(no_changes_with_hidden_settings, GNETPLUS)
 	reader_quiet(r);
 	pid = instead_of(r, "commit", "emit 010015010C7510");
 	CHECK_EQ(TRANSACT(r, write_data(0, 0, "x", 1)), -EIO);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	join(pid);
 	CHECK(!strncmp(peek_file(r, 0), "00", 2));
 }
@@ -113,7 +113,7 @@ TEST(weak_field_is_no_refusal, EACH)
 			sim_do(r->sim, "fault clear");
 			changed = peek_value(r, "card", 5) != 100;
 			CHECK(changed || !skip);
-			CHECK_EQ(r->req.result.outcome != RFID_NOT_APPLIED, changed);
+			CHECK_EQ(r->req.result.outcome != RFID_OUTCOME_NOT_APPLIED, changed);
 
 			fill(data, sizeof(data), 4 * type + skip);
 			sim_do(r->sim, "fault fade-after on write");
@@ -121,7 +121,7 @@ TEST(weak_field_is_no_refusal, EACH)
 			write_blocks(r, 4, 1, data);
 			sim_do(r->sim, "fault clear");
 			changed = !strcmp(sim_do(r->sim, "peek card 4"), hex(data, sizeof(data)));
-			CHECK_EQ(r->req.result.outcome != RFID_NOT_APPLIED, changed);
+			CHECK_EQ(r->req.result.outcome != RFID_OUTCOME_NOT_APPLIED, changed);
 		}
 	}
 }

@@ -178,7 +178,7 @@ static void debit_once(struct reader *r)
 {
 	int ret = value_op(r, RFID_VALUE_SUB, PURSE, 30, NULL);
 
-	CHECK(!ret || r->req.result.outcome == RFID_UNKNOWN);
+	CHECK(!ret || r->req.result.outcome == RFID_OUTCOME_UNKNOWN);
 }
 
 TEST(suspend_in_a_debit, ONCE, .alone = true)

@@ -99,7 +99,7 @@ TEST(unknown_command, DUALI)
 	r->block_size = BLOCK;
 	CHECK_EQ(read_blocks(r, 4, 1, data), -EOPNOTSUPP);
 	CHECK_EQ(value_op(r, RFID_VALUE_SET, 4, 1, NULL), -EOPNOTSUPP);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	expect_no_event(r, 5);
 }
 

@@ -81,7 +81,7 @@ static struct books {
 	struct trial trial;
 	const char *placed;
 	unsigned int steps[OPERATIONS_MAX];
-	unsigned int trials, fired, outcomes[RFID_UNKNOWN + 1], strays, complaints;
+	unsigned int trials, fired, outcomes[RFID_OUTCOME_UNKNOWN + 1], strays, complaints;
 	char complaint[COMPLAINTS_MAX][LINE_SIZE];
 } *books;
 
@@ -260,14 +260,14 @@ static const char *judge_change(const struct plan *p, const struct trial *t, int
 	if (p->fault->mishap == KILLED)
 		return NULL;
 	if (!units)
-		return t->outcome == RFID_NOT_APPLIED ? NULL : "a read claims a change";
-	if (t->outcome == RFID_APPLIED ? t->ret : !t->ret)
+		return t->outcome == RFID_OUTCOME_NOT_APPLIED ? NULL : "a read claims a change";
+	if (t->outcome == RFID_OUTCOME_APPLIED ? t->ret : !t->ret)
 		return "errno and outcome disagree";
 
 	switch (t->outcome) {
-	case RFID_APPLIED:
+	case RFID_OUTCOME_APPLIED:
 		return made == units ? NULL : "falsely applied";
-	case RFID_NOT_APPLIED:
+	case RFID_OUTCOME_NOT_APPLIED:
 		return made == done ? NULL : text("falsely not applied (%d made)", made);
 	default:
 		if (made < done || (made > done + 1 && !p->op->bytewise))
@@ -298,7 +298,7 @@ static const char *judge_stray(const struct plan *p, const struct trial *t)
 	books->strays++;
 	if (!dialect_is(UFR))
 		return "another card was changed";
-	if (t->outcome != RFID_UNKNOWN && p->fault->mishap != KILLED)
+	if (t->outcome != RFID_OUTCOME_UNKNOWN && p->fault->mishap != KILLED)
 		return "another card was changed, but the outcome is certain";
 	return NULL;
 }
@@ -445,13 +445,14 @@ static void keep_ledger(const char *options)
 
 	SYS(ftruncate(STDERR_FILENO, 0));
 	note("seed %u: %u faulted (a round has %u); %u applied, %u not, %u unknown; %u strayed",
-	     setting("E2E_SEED", 1), books->fired, total, books->outcomes[RFID_APPLIED],
-	     books->outcomes[RFID_NOT_APPLIED], books->outcomes[RFID_UNKNOWN], books->strays);
+	     setting("E2E_SEED", 1), books->fired, total, books->outcomes[RFID_OUTCOME_APPLIED],
+	     books->outcomes[RFID_OUTCOME_NOT_APPLIED], books->outcomes[RFID_OUTCOME_UNKNOWN],
+	     books->strays);
 	for (unsigned int i = 0; i < books->complaints && i < COMPLAINTS_MAX; i++)
 		note("%s", books->complaint[i]);
 	CHECK_EQ(books->complaints, 0);
-	CHECK(books->outcomes[RFID_APPLIED] && books->outcomes[RFID_NOT_APPLIED]);
-	CHECK(books->outcomes[RFID_UNKNOWN] || all < FAULTS);
+	CHECK(books->outcomes[RFID_OUTCOME_APPLIED] && books->outcomes[RFID_OUTCOME_NOT_APPLIED]);
+	CHECK(books->outcomes[RFID_OUTCOME_UNKNOWN] || all < FAULTS);
 }
 
 TEST(ledger, EACH, .seconds = FOR_EVER)

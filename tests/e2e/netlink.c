@@ -37,12 +37,12 @@ static void check_same(const struct message *message, const struct rfid_event *e
 	CHECK_HEX(uid->data, uid->len, hex(tag->uid, tag->uid_len));
 	check_optional(message, RFID_A_TAG, 8, tag->id, tag->id);
 	check_optional(message, RFID_A_TYPE, 4, tag->id, tag->type);
-	check_optional(message, RFID_A_ATQA, 2, tag->flags & RFID_TAG_HAS_ATQA, tag->atqa);
-	check_optional(message, RFID_A_SAK, 1, tag->flags & RFID_TAG_HAS_SAK, tag->sak);
+	check_optional(message, RFID_A_ATQA, 2, tag->flags & RFID_TAG_F_HAS_ATQA, tag->atqa);
+	check_optional(message, RFID_A_SAK, 1, tag->flags & RFID_TAG_F_HAS_SAK, tag->sak);
 	check_optional(message, RFID_A_BLOCK_SIZE, 2, tag->block_size, tag->block_size);
 	check_optional(message, RFID_A_BLOCK_COUNT, 2, tag->block_count, tag->block_count);
 	CHECK_EQ(message->attribute[RFID_A_RANDOM_UID].present,
-		 !!(tag->flags & RFID_TAG_RANDOM_UID));
+		 !!(tag->flags & RFID_TAG_F_RANDOM_UID));
 }
 
 /* The next event, which comes both ways, and has the next number. */

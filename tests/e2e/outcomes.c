@@ -32,12 +32,12 @@ TEST(outcome_of_a_debit, EACH)
 	CHECK_EQ(peek_value(r, "card", PURSE), 70);
 
 	CHECK_EQ(debit_with(r, "deaf"), -ETIMEDOUT);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(peek_value(r, "card", PURSE), 100);
 	expect_no_event(r, 0);
 
 	CHECK_EQ(debit_with(r, "pull-after"), -ESTALE);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	CHECK_EQ(peek_value(r, "card", PURSE), 70);
 }
 
@@ -56,7 +56,7 @@ TEST(outcome_of_a_write, EACH)
 	/* The card leaves as the first block is programmed. */
 	sim_do(r->sim, "fault pull-after on write");
 	CHECK_EQ(write_blocks(r, 8, 3, data), -ESTALE);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	CHECK_EQ(r->req.result.done, 0);
 	CHECK_STR(sim_do(r->sim, "peek card 8"), hex(data, BLOCK));
 }

@@ -75,7 +75,7 @@ TEST(ultralight, EACH)
 	/* Lock page 4. */
 	CHECK_OK(write_blocks(r, 2, 1, "\0\0\x10\0"));
 	CHECK_EQ(write_blocks(r, 4, 1, data), -EACCES);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_OK(write_blocks(r, 5, 1, data));
 	expect_no_event(r, 0);
 }
@@ -126,7 +126,7 @@ TEST(sr176, ACG)
 	r->req.flags = RFID_F_IRREVERSIBLE;
 	CHECK_EQ(lock_block(r, 16), -ERANGE);
 	CHECK_OK(lock_block(r, 7));
-	CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	r->req.flags = 0;
 	CHECK_EQ(write_blocks(r, 6, 1, "cd"), -EACCES);
 	CHECK_STR(sim_do(r->sim, "peek card 6"), "6162");

@@ -40,9 +40,9 @@ union argument {
 static const unsigned long requests[] = {
 	RFID_IOC_GET_INFO, RFID_IOC_GET_TAGS, RFID_IOC_CLAIM, RFID_IOC_RELEASE,
 	RFID_IOC_READ_BLOCKS, RFID_IOC_WRITE_BLOCKS, RFID_IOC_LOCK_BLOCK, RFID_IOC_VALUE,
-	RFID_IOC_GET_ACCESS, RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT, RFID_IOC_STORE_KEY,
-	RFID_IOC_READ_AREA, RFID_IOC_WRITE_AREA, RFID_IOC_LIST_CONTROL, RFID_IOC_GET_CONTROL,
-	RFID_IOC_SET_CONTROL, RFID_IOC_CALL, RFID_IOC_LIST_DIALECT, RFID_IOC_ATTACH,
+	RFID_IOC_GET_ACCESS, RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT_CLASSIC, RFID_IOC_STORE_KEY,
+	RFID_IOC_READ_AREA, RFID_IOC_WRITE_AREA, RFID_IOC_ENUM_CONTROL, RFID_IOC_GET_CONTROL,
+	RFID_IOC_SET_CONTROL, RFID_IOC_CALL, RFID_IOC_ENUM_DIALECT, RFID_IOC_ATTACH,
 	/* These have the most to get wrong. */
 	RFID_IOC_DESFIRE, RFID_IOC_DESFIRE, RFID_IOC_DESFIRE, RFID_IOC_DESFIRE, RFID_IOC_CALL,
 	RFID_IOC_TRANSACT, RFID_IOC_TRANSACT, RFID_IOC_TRANSACT, RFID_IOC_TRANSACT,
@@ -102,7 +102,7 @@ static void pick_control(struct reader *r, uint32_t flags, char *name, uint32_t 
 	struct rfid_control_info info = {};
 	unsigned int seen = 0;
 
-	for (; !call(r->fd, RFID_IOC_LIST_CONTROL, &info); info.index++) {
+	for (; !call(r->fd, RFID_IOC_ENUM_CONTROL, &info); info.index++) {
 		if (!(info.flags & flags) || !ONE_IN(++seen))
 			continue;
 		memcpy(name, info.name, sizeof(info.name));
@@ -148,7 +148,7 @@ static void make_sound(struct reader *r, unsigned long request, union argument *
 						  .block = 5 };
 		break;
 	case RFID_IOC_SET_TRAILER:
-	case RFID_IOC_FORMAT:
+	case RFID_IOC_FORMAT_CLASSIC:
 		arg->trailer.key_a = classic;
 		arg->trailer.key_b = inline_key(RFID_KEY_B, DEFAULT_KEY);
 		arg->trailer.access.conditions[3] = 1;
@@ -226,7 +226,7 @@ static bool is_named(int err)
 static bool random_call(struct reader *r, int tty)
 {
 	unsigned long request = ONE_OF(requests);
-	bool for_tty = _IOC_NR(request) >= _IOC_NR(RFID_IOC_LIST_DIALECT);
+	bool for_tty = _IOC_NR(request) >= _IOC_NR(RFID_IOC_ENUM_DIALECT);
 	size_t size = _IOC_SIZE(request);
 	static union argument arg;
 	int64_t start = now_ms();

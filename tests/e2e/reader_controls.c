@@ -144,7 +144,7 @@ TEST(signals_and_pins, EACH)
 	sim_do(r->sim, "set beeps 0");
 	sim_do(r->sim, "fault lost");
 	CHECK_EQ(control_set(r, "beep", 1), -ETIMEDOUT);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	CHECK_SETTING(r, "beeps", "1");
 	if (dialect_is(DUALI))
 		WAIT_FOR(!strcmp(sim_do(r->sim, "get buzzer"), "off"));

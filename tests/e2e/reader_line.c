@@ -117,7 +117,7 @@ TEST(line_speed, UFR | ACG)
 	/* The reader does not hear it, so the driver falls back. */
 	sim_do(r->sim, "fault deaf");
 	CHECK_EQ(control_store(r, "baud", 57600), -ETIMEDOUT);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	check_rate(r, 115200);
 
 	/* It hears it, and the reply is lost. The rate must still be right after a reset. */

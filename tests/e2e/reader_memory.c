@@ -24,7 +24,7 @@ TEST(key_slots, EACH)
 	static const unsigned int slots[DIALECTS] = { 32, 24, 16, 16, 32 };
 	struct reader *r = reader_with_card("");
 	unsigned int last = r->info.classic_slots - 1;
-	const struct rfid_key last_b = key_in(RFID_KEY_SLOT, RFID_KEY_B, last);
+	const struct rfid_key last_b = key_in(RFID_KEY_SRC_SLOT, RFID_KEY_B, last);
 
 	CHECK_EQ(r->info.classic_slots, slots[dialect - dialects]);
 	CHECK_EQ(!!(r->info.abilities & RFID_CAN_SECTOR_SLOTS), dialect_is(GNETPLUS));
@@ -34,12 +34,12 @@ TEST(key_slots, EACH)
 	CHECK_EQ(reader_request(r, RFID_IOC_STORE_KEY, &(struct rfid_slot){}), -EPERM);
 	CHECK_EQ(store_key(r, last + 1, inline_key(RFID_KEY_A, KEY_A)), -ERANGE);
 	CHECK_EQ(store_key(r, 0, last_b), -EINVAL);
-	CHECK_UNSENT(r, read_with(r, 1, key_in(RFID_KEY_SLOT, RFID_KEY_A, last + 1)), -ERANGE);
+	CHECK_UNSENT(r, read_with(r, 1, key_in(RFID_KEY_SRC_SLOT, RFID_KEY_A, last + 1)), -ERANGE);
 
 	CHECK_OK(store_key(r, 1, inline_key(RFID_KEY_A, KEY_A)));
 	CHECK_OK(store_key(r, last, inline_key(RFID_KEY_B, KEY_B)));
 	CHECK_SETTING(r, dialect_is(GNETPLUS) ? "slot 2" : "slot 1", KEY_A);
-	r->req.key = key_in(RFID_KEY_SLOT, RFID_KEY_A, 1);
+	r->req.key = key_in(RFID_KEY_SRC_SLOT, RFID_KEY_A, 1);
 	check_works(r, "card");
 	poke_value(r, "card", 5, 10);
 	CHECK_OK(value_op(r, RFID_VALUE_SUB, 5, 3, NULL));
@@ -70,7 +70,7 @@ TEST(automatic_keys, UFR | GNETPLUS)
 		const unsigned int *slots = dialect_is(UFR) ? ufr[mode - 1] : gnetplus;
 
 		for (unsigned int b = 0; b < 2; b++) {
-			const struct rfid_key key = key_in(RFID_KEY_AUTO, RFID_KEY_A + b, mode);
+			const struct rfid_key key = key_in(RFID_KEY_SRC_AUTO, RFID_KEY_A + b, mode);
 
 			CHECK_EQ(read_with(r, 3, key), -EKEYREJECTED);
 			CHECK_OK(store_key(r, slots[b], inline_key(key.type, b ? KEY_B : KEY_A)));
@@ -78,7 +78,7 @@ TEST(automatic_keys, UFR | GNETPLUS)
 		}
 	}
 	reader_quiet(r);
-	CHECK_UNSENT(r, read_with(r, 3, key_in(RFID_KEY_AUTO, RFID_KEY_A, mode)), -EOPNOTSUPP);
+	CHECK_UNSENT(r, read_with(r, 3, key_in(RFID_KEY_SRC_AUTO, RFID_KEY_A, mode)), -EOPNOTSUPP);
 }
 
 static int move_area(struct reader *r, unsigned long request, enum rfid_area_id id,
@@ -92,7 +92,8 @@ static int move_area(struct reader *r, unsigned long request, enum rfid_area_id 
 	if (!ret) {
 		CHECK_EQ(r->req.result.done, len);
 		CHECK_EQ(r->req.result.outcome,
-			 request == RFID_IOC_WRITE_AREA ? RFID_APPLIED : RFID_NOT_APPLIED);
+			 request == RFID_IOC_WRITE_AREA ?
+			 RFID_OUTCOME_APPLIED : RFID_OUTCOME_NOT_APPLIED);
 	}
 	return ret;
 }
@@ -208,7 +209,7 @@ TEST(linear_area, EACH)
 	poke_trailer(r, "card", 2, "0001");
 	CHECK_EQ(write_area(r, RFID_AREA_LINEAR, 70, data, 30), -EKEYREJECTED);
 	CHECK_EQ(r->req.result.done, 10);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	memcpy(image + 70, data, 10);
 	CHECK_EQ(read_area(r, RFID_AREA_LINEAR, 60, back, 30), -EKEYREJECTED);
 	CHECK_EQ(r->req.result.done, 20);
@@ -224,7 +225,7 @@ static int format(struct reader *r)
 		.access = { .conditions = { 0, 0, 0, 1 }, .user = 0x69 },
 	};
 
-	return reader_request(r, RFID_IOC_FORMAT, &trailer);
+	return reader_request(r, RFID_IOC_FORMAT_CLASSIC, &trailer);
 }
 
 static void check_formatted(struct reader *r, unsigned int sector)
@@ -250,7 +251,7 @@ TEST(format_classic, EACH, .slow = true)
 	poke_value(r, "card", 4, 5);
 	CHECK_EQ(format(r), -EACCES);
 	CHECK_EQ(r->req.result.done, 1);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	check_formatted(r, 0);
 	CHECK_EQ(peek_value(r, "card", 4), 5);
 
@@ -258,7 +259,7 @@ TEST(format_classic, EACH, .slow = true)
 		sim_do(r->sim, "poke card %u " DEFAULT_KEY "FF078069" KEY_B, trailer_of(sector));
 	CHECK_OK(format(r));
 	CHECK_EQ(r->req.result.done, SECTORS_1K);
-	CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	check_linear(r, zeros);
 	check_formatted(r, SECTORS_1K - 1);
 	CHECK_STR(sim_do(r->sim, "peek card 0"), first);
@@ -267,5 +268,5 @@ TEST(format_classic, EACH, .slow = true)
 	sim_do(r->sim, "fault pull-before on write skip 4");
 	CHECK_EQ(format(r), -ESTALE);
 	CHECK_EQ(r->req.result.done, 1);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 }

@@ -30,7 +30,7 @@ static void new_keyring(void)
 
 static struct rfid_key named_key(enum rfid_key_type type, const char *name)
 {
-	struct rfid_key key = { .source = RFID_KEY_KEYRING, .type = type, .len = strlen(name) };
+	struct rfid_key key = { .source = RFID_KEY_SRC_KEYRING, .type = type, .len = strlen(name) };
 
 	memcpy(key.data, name, key.len);
 	return key;

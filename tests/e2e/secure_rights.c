@@ -61,7 +61,7 @@ static void check_settings_refused(struct reader *r, int err)
 	struct rfid_area area = { .data = (uintptr_t)"x", .len = 1 };
 	struct rfid_control_info info = {};
 
-	for (; !call(r->fd, RFID_IOC_LIST_CONTROL, &info); info.index++)
+	for (; !call(r->fd, RFID_IOC_ENUM_CONTROL, &info); info.index++)
 		check_control_refused(r, &info, err);
 	CHECK(info.index);
 
@@ -136,8 +136,8 @@ static void check_tag(const struct rfid_tag *tag)
 {
 	check_filled(tag->uid, tag->uid_len, sizeof(tag->uid), 0);
 	CHECK_ZERO(tag->reserved);
-	CHECK(tag->flags & RFID_TAG_HAS_ATQA || !tag->atqa);
-	CHECK(tag->flags & RFID_TAG_HAS_SAK || !tag->sak);
+	CHECK(tag->flags & RFID_TAG_F_HAS_ATQA || !tag->atqa);
+	CHECK(tag->flags & RFID_TAG_F_HAS_SAK || !tag->sak);
 }
 
 /* A short UID follows a long one, so that what is left of that would show. */
@@ -169,9 +169,9 @@ TEST(unused_bytes_are_zero, EACH)
 	CHECK_TEXT(r->info.firmware);
 	CHECK_TEXT(r->info.serial);
 	CHECK_ZERO(r->info.reserved);
-	for (; !call(r->fd, RFID_IOC_LIST_CONTROL, &control); control.index++)
+	for (; !call(r->fd, RFID_IOC_ENUM_CONTROL, &control); control.index++)
 		CHECK_TEXT(control.name);
-	for (; !call(r->tty, RFID_IOC_LIST_DIALECT, &listed); listed.index++)
+	for (; !call(r->tty, RFID_IOC_ENUM_DIALECT, &listed); listed.index++)
 		CHECK_TEXT(listed.name);
 
 	sim_do(r->sim, "quit");

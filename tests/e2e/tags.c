@@ -35,9 +35,9 @@ static void check_kind(struct reader *r, const struct kind *kind)
 	CHECK_EQ(tag.type, as_1k ? RFID_TAG_CLASSIC_1K : kind->type);
 	CHECK_EQ(tag.block_count, as_1k ? 64 : kind->blocks);
 	CHECK_EQ(tag.block_size, kind->blocks ? BLOCK : 0);
-	CHECK_EQ(tag.atqa, tag.flags & RFID_TAG_HAS_ATQA ? kind->atqa : 0);
-	CHECK_EQ(tag.sak, tag.flags & RFID_TAG_HAS_SAK ? kind->sak : 0);
-	CHECK(!(tag.flags & RFID_TAG_RANDOM_UID));
+	CHECK_EQ(tag.atqa, tag.flags & RFID_TAG_F_HAS_ATQA ? kind->atqa : 0);
+	CHECK_EQ(tag.sak, tag.flags & RFID_TAG_F_HAS_SAK ? kind->sak : 0);
+	CHECK(!(tag.flags & RFID_TAG_F_RANDOM_UID));
 
 	expect_no_event(r, 5);
 	CHECK_EQ(reader_tags(r, 0, other), 1);
@@ -116,7 +116,7 @@ TEST(swapped_card_is_not_written, EACH)
 			CHECK_EQ(value_op(r, RFID_VALUE_SUB, 5, 1, NULL), -ESTALE);
 		else
 			CHECK_EQ(write_blocks(r, 4, 1, data), -ESTALE);
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		CHECK_EQ(sim_stat(r->sim, "card-writes"), 0);
 
 		CHECK_EQ(expect_event(r, RFID_EVENT_TAG_REMOVED).tag.id, tag.id);
@@ -188,7 +188,7 @@ TEST(random_uid, EACH)
 		sim_do(r->sim, "card card %s random", types[i]);
 		sim_do(r->sim, "place card");
 		tag = expect_event(r, RFID_EVENT_TAG_ARRIVED).tag;
-		CHECK(tag.flags & RFID_TAG_RANDOM_UID);
+		CHECK(tag.flags & RFID_TAG_F_RANDOM_UID);
 		CHECK(tag.uid_len == 4 && tag.uid[0] == 0x08);
 		expect_no_event(r, 20);
 		if (tag.block_size) {

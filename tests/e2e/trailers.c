@@ -27,7 +27,7 @@ static int set_trailer(struct reader *r, unsigned int sector, const char *access
 
 static void check_written(struct reader *r, unsigned int sector, const char *bits)
 {
-	CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	CHECK_STR(sim_do(r->sim, "peek card %u", trailer_of(sector)),
 		  text(NEW_A "%s%02X" NEW_B, bits, USER_BYTE));
 }
@@ -120,7 +120,7 @@ TEST(trailer_in_a_weak_field, EACH & ~UFR)
 		sim_do(r->sim, "poke card 7 " KEY_A "787788%02X" NEW_B, USER_BYTE);
 		reader_tags(r, RFID_F_SCAN, NULL);
 		sim_do(r->sim, "fault fade-before on auth skip %u", skip);
-		if (!set_trailer(r, 1, "4443") || r->req.result.outcome != RFID_NOT_APPLIED)
+		if (!set_trailer(r, 1, "4443") || r->req.result.outcome != RFID_OUTCOME_NOT_APPLIED)
 			check_written(r, 1, "787788");
 		else
 			CHECK(strstr(sim_do(r->sim, "peek card 7"), KEY_A));

@@ -23,7 +23,7 @@ TEST(hangup_in_a_debit, EACH)
 
 	sim_do(r->sim, "fault hangup on change");
 	CHECK_EQ(value_op(r, RFID_VALUE_SUB, 5, 1, NULL), -ENODEV);
-	CHECK_EQ(r->req.result.outcome, RFID_UNKNOWN);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	join(pid);
 	check_gone(r);
 	CHECK(SYS(poll(&hangup, 1, PATIENCE_MS)) && (hangup.revents & POLLHUP));

@@ -67,7 +67,7 @@ TEST(values_refused, EACH)
 	CHECK_EQ(value_op(r, RFID_VALUE_SUB, 6, 1, NULL), -EILSEQ);
 	CHECK_EQ(value_op(r, RFID_VALUE_COPY, 6, 4, NULL), -EILSEQ);
 	CHECK_EQ(value_op(r, RFID_VALUE_ADD, 8, 1, NULL), -EILSEQ);
-	CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 0);
 }
 

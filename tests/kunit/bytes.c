@@ -124,9 +124,9 @@ void bytes_spell_tag(struct bytes *bytes, const struct rfid_tag *tag)
 	};
 
 	bytes_spell(bytes, tag->uid, tag->uid_len);
-	if (tag->flags & RFID_TAG_HAS_ATQA)
+	if (tag->flags & RFID_TAG_F_HAS_ATQA)
 		bytes_printf(bytes, " atqa=%04X", tag->atqa);
-	if (tag->flags & RFID_TAG_HAS_SAK)
+	if (tag->flags & RFID_TAG_F_HAS_SAK)
 		bytes_printf(bytes, " sak=%02X", tag->sak);
 	if (tag->type)
 		bytes_printf(bytes, " %s", types[tag->type] ?: "classic");

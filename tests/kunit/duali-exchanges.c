@@ -133,7 +133,7 @@ static const struct example printed_examples[] = {
 	  WITH_3KEY,
 	  .req = { .op = RFID_DESFIRE_CREATE_FILE, .target = 1,
 		   .file = { RFID_FILE_VALUE, RFID_COMM_FULL, .upper = S32_MAX, .value = 0x1027,
-			     .flags = RFID_FILE_LIMITED_CREDIT } } },
+			     .flags = RFID_FILE_F_LIMITED_CREDIT } } },
 	{ "4.1.6.2", play_step, { "3A0205026C01", DONE "27100000" },
 	  WITH_3KEY, PURSE(GET_VALUE), .answer = "4135" },
 	{ "4.1.6.3", play_step, { "3A0205020C0110000000", DONE }, WITH_3KEY, PURSE(CREDIT) },

@@ -21,9 +21,9 @@ struct example_key {
 	const char *hex;
 };
 
-#define KEY(type, number, hex)		{ RFID_KEY_INLINE, RFID_KEY_##type, number, 0, hex }
-#define SLOT(type, number, slot)	{ RFID_KEY_SLOT, RFID_KEY_##type, number, slot }
-#define AUTO(type, mode)		{ RFID_KEY_AUTO, RFID_KEY_##type, 0, mode }
+#define KEY(type, number, hex)		{ RFID_KEY_SRC_INLINE, RFID_KEY_##type, number, 0, hex }
+#define SLOT(type, number, slot)	{ RFID_KEY_SRC_SLOT, RFID_KEY_##type, number, slot }
+#define AUTO(type, mode)		{ RFID_KEY_SRC_AUTO, RFID_KEY_##type, 0, mode }
 
 /* Read, write, read and write, change: in the order in which manuals print them */
 #define RIGHTS(r, w, rw, c) \

@@ -38,10 +38,10 @@ void tag_emit(const struct rfid_tag *tag)
 	emit_number("tag", (long long)tag->id);
 	emit_hex("uid", tag->uid, tag->uid_len);
 	emit_text("type", tag_type_name(tag->type));
-	emit_bool("random_uid", tag->flags & RFID_TAG_RANDOM_UID);
-	if (tag->flags & RFID_TAG_HAS_ATQA)
+	emit_bool("random_uid", tag->flags & RFID_TAG_F_RANDOM_UID);
+	if (tag->flags & RFID_TAG_F_HAS_ATQA)
 		emit_hex("atqa", atqa, sizeof(atqa));
-	if (tag->flags & RFID_TAG_HAS_SAK)
+	if (tag->flags & RFID_TAG_F_HAS_SAK)
 		emit_hex("sak", &tag->sak, 1);
 	if (tag->block_size)
 		emit_number("block_size", tag->block_size);
@@ -55,5 +55,5 @@ void tag_print(const struct rfid_tag *tag)
 
 	printf("%s %s tag %llu%s\n", bytes_to_hex(uid, tag->uid, tag->uid_len),
 	       tag_type_name(tag->type), (unsigned long long)tag->id,
-	       tag->flags & RFID_TAG_RANDOM_UID ? " random-uid" : "");
+	       tag->flags & RFID_TAG_F_RANDOM_UID ? " random-uid" : "");
 }

@@ -26,7 +26,7 @@ static const char *refusal(int fd, __u64 tag, const char *key_name, char **admit
 	char badge[BLOCK_SIZE + 1] = "";
 	struct rfid_blocks blocks = {
 		.req.tag = tag,
-		.req.key.source = RFID_KEY_KEYRING,
+		.req.key.source = RFID_KEY_SRC_KEYRING,
 		.req.key.type = RFID_KEY_A,
 		.req.key.len = strlen(key_name),
 		.data = (unsigned long)badge,

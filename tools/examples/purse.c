@@ -23,7 +23,7 @@ static int pay(int fd, const char *key_name, int price)
 {
 	struct rfid_claim claim = { .timeout_ms = RFID_CLAIM_DEFAULT_MS };
 	struct rfid_value balance = {
-		.req.key.source = RFID_KEY_KEYRING,
+		.req.key.source = RFID_KEY_SRC_KEYRING,
 		.req.key.type = RFID_KEY_A,
 		.req.key.len = strlen(key_name),
 		.op = RFID_VALUE_GET,
@@ -44,8 +44,8 @@ static int pay(int fd, const char *key_name, int price)
 	debit.op = RFID_VALUE_SUB;
 	debit.operand = price;
 	/* After an error, the outcome says whether money moved. Never send a debit again. */
-	if (ioctl(fd, RFID_IOC_VALUE, &debit) && debit.req.result.outcome != RFID_APPLIED) {
-		if (debit.req.result.outcome == RFID_NOT_APPLIED)
+	if (ioctl(fd, RFID_IOC_VALUE, &debit) && debit.req.result.outcome != RFID_OUTCOME_APPLIED) {
+		if (debit.req.result.outcome == RFID_OUTCOME_NOT_APPLIED)
 			err(NOT_PAID, "not paid");
 		err(IN_DOUBT, "paid only if the balance is now %d", balance.value - price);
 	}

@@ -22,4 +22,6 @@ done
 if ! grep -q drivers/rfid/Kconfig "$tree/drivers/Kconfig"; then
 	sed -i '$i source "drivers/rfid/Kconfig"\n' "$tree/drivers/Kconfig"
 	sed -i '$a obj-$(CONFIG_RFID)\t\t+= rfid/' "$tree/drivers/Makefile"
+	sed -i '0,/^0xC0 /s,,0xBD  00-4F  uapi/linux/rfid.h\n&,' \
+		"$tree/Documentation/userspace-api/ioctl/ioctl-number.rst"
 fi

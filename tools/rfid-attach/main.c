@@ -120,7 +120,7 @@ static bool parse_arguments(char **argv, struct line *line, struct rfid_attach *
 static bool get_dialect(int fd, unsigned int index, struct rfid_dialect_info *dialect)
 {
 	*dialect = (struct rfid_dialect_info){ .index = index };
-	return !ioctl(fd, RFID_IOC_LIST_DIALECT, dialect);
+	return !ioctl(fd, RFID_IOC_ENUM_DIALECT, dialect);
 }
 
 static const char *dialect_names(int fd, bool addressed)

@@ -61,7 +61,7 @@ int blocks_transfer(unsigned long code, unsigned int first, unsigned int count, 
 		*result = blocks.req.result;
 		done += result->done;
 	} while (classic && error_is_refusal(error) && result->done && done < count &&
-		 result->outcome == RFID_NOT_APPLIED);
+		 result->outcome == RFID_OUTCOME_NOT_APPLIED);
 
 	result->done = done;
 	return error;

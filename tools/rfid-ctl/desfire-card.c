@@ -6,7 +6,6 @@
 #include "desfire.h"
 #include "keys.h"
 
-#define VERSION_SIZE		28
 #define OPEN_SETTINGS		0x0f
 
 /* The key settings byte */
@@ -53,7 +52,7 @@ static int run_change(struct rfid_desfire *desfire)
 /* The version data, and the real UID */
 static int run_get_bytes(char **arg, unsigned int op)
 {
-	uint8_t bytes[VERSION_SIZE] = { };
+	uint8_t bytes[RFID_CARD_VERSION_SIZE] = { };
 	struct rfid_desfire desfire = {
 		.op = op,
 		.aid = arg[0] ? arg_aid(arg[0]) : 0,
@@ -76,7 +75,7 @@ static int run_get_number(char **arg, unsigned int op)
 
 	if (op == RFID_DESFIRE_GET_KEY_VERSION) {
 		desfire.aid = arg_aid(arg[0]);
-		desfire.target = arg_number(arg[1], "NUMBER", 0, DESFIRE_KEYS_MAX - 1);
+		desfire.target = arg_number(arg[1], "NUMBER", 0, RFID_APP_KEYS_MAX - 1);
 	}
 	error = desfire_request(&desfire);
 	if (!error)
@@ -129,7 +128,7 @@ static int run_create_app(char **arg, unsigned int op)
 	struct rfid_desfire desfire = { .op = op, .keys.settings = OPEN_SETTINGS };
 
 	desfire.target = arg_application(arg[0]);
-	desfire.keys.count = arg_number(arg[1], "KEYS", 0, DESFIRE_KEYS_MAX);
+	desfire.keys.count = arg_number(arg[1], "KEYS", 0, RFID_APP_KEYS_MAX);
 	desfire.keys.type = arg_choice(arg[2], "the keys' type", NAMES(types));
 	if (option[OPT_SETTINGS])
 		desfire.keys.settings = arg_byte(option[OPT_SETTINGS], "--settings");

@@ -102,7 +102,7 @@ static struct rfid_desfire arg_target(char **arg, unsigned int op)
 
 static int run_files(char **arg, unsigned int op)
 {
-	uint8_t files[DESFIRE_FILES_MAX] = { };
+	uint8_t files[RFID_APP_FILES_MAX] = { };
 	struct rfid_desfire desfire = {
 		.op = op,
 		.aid = arg_aid(arg[0]),
@@ -128,8 +128,8 @@ static void arg_shape(char **arg, struct rfid_desfire_file *file)
 		die(STATUS_USAGE,
 		    "give standard|backup SIZE, value LOWER UPPER VALUE, or linear|cyclic SIZE RECORDS");
 
-	file->flags = (option[OPT_LIMITED_CREDIT] ? RFID_FILE_LIMITED_CREDIT : 0) |
-		      (option[OPT_FREE_VALUE] ? RFID_FILE_FREE_VALUE : 0);
+	file->flags = (option[OPT_LIMITED_CREDIT] ? RFID_FILE_F_LIMITED_CREDIT : 0) |
+		      (option[OPT_FREE_VALUE] ? RFID_FILE_F_FREE_VALUE : 0);
 	if (value) {
 		file->lower = (int32_t)arg_number(arg[0], "LOWER", INT32_MIN, INT32_MAX);
 		file->upper = (int32_t)arg_number(arg[1], "UPPER", file->lower, INT32_MAX);

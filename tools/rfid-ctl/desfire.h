@@ -4,7 +4,6 @@
 
 #include "ctl.h"
 
-#define DESFIRE_FILES_MAX	32
 #define DESFIRE_APPS_MAX	1024
 #define DESFIRE_SIZE_MAX	0xffffff	/* of what the card counts in three bytes */
 
@@ -19,7 +18,7 @@ int desfire_request(struct rfid_desfire *desfire);
 
 static inline uint8_t arg_file(const char *text)
 {
-	return arg_number(text, "FILE", 0, DESFIRE_FILES_MAX - 1);
+	return arg_number(text, "FILE", 0, RFID_APP_FILES_MAX - 1);
 }
 
 static inline uint8_t arg_comm(const char *text)

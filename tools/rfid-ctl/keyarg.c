@@ -26,7 +26,7 @@ static const uint8_t key_sizes[] = {
 
 struct rfid_key inline_key(unsigned int type, const uint8_t *bytes)
 {
-	struct rfid_key key = { .source = RFID_KEY_INLINE, .type = type, .len = MFC_KEY_SIZE };
+	struct rfid_key key = { .source = RFID_KEY_SRC_INLINE, .type = type, .len = MFC_KEY_SIZE };
 
 	memcpy(key.data, bytes, MFC_KEY_SIZE);
 	return key;
@@ -48,7 +48,7 @@ static void take_inline(const char *text, const char *what, struct rfid_key *key
 	if (len != key_sizes[key->type] && !(des && len == DES_SINGLE_SIZE))
 		die(STATUS_USAGE, "%s must be %s%d hex digits, slot:N or keyring:NAME", what,
 		    des ? "16 or " : "", 2 * key_sizes[key->type]);
-	key->source = RFID_KEY_INLINE;
+	key->source = RFID_KEY_SRC_INLINE;
 	key->len = len;
 }
 
@@ -59,7 +59,7 @@ static void take_name(const char *name, const char *what, struct rfid_key *key)
 	if (!len || len >= sizeof(key->data))
 		die(STATUS_USAGE, "%s: a name in the keyring has 1 to %zu characters", what,
 		    sizeof(key->data) - 1);
-	key->source = RFID_KEY_KEYRING;
+	key->source = RFID_KEY_SRC_KEYRING;
 	key->len = len;
 	memcpy(key->data, name, len + 1);
 }
@@ -73,12 +73,12 @@ void arg_key(char *text, const char *what, unsigned int type, bool secret, struc
 	if (secret && (slot || mode))
 		die(STATUS_USAGE, "%s must be hex or keyring:NAME; a reader keeps its keys", what);
 	if (slot) {
-		key->source = RFID_KEY_SLOT;
+		key->source = RFID_KEY_SRC_SLOT;
 		key->slot = arg_number(slot, "the N of slot:N", 0, UINT16_MAX);
 	} else if (mode) {
 		if (type >= RFID_KEY_DES)
 			die(STATUS_USAGE, "%s: auto:N is for Classic keys; use slot:N", what);
-		key->source = RFID_KEY_AUTO;
+		key->source = RFID_KEY_SRC_AUTO;
 		key->slot = arg_number(mode, "the N of auto:N", 1, UINT16_MAX);
 	} else if (name) {
 		take_name(name, what, key);
@@ -111,7 +111,7 @@ void arg_desfire_key(char *text, const char *what, bool secret, struct rfid_key 
 		if (rest) {
 			arg_key(rest, what, type, secret, key);
 			*colon = '\0';
-			key->number = arg_number(text, "a key's NUMBER", 0, DESFIRE_KEYS_MAX - 1);
+			key->number = arg_number(text, "a key's NUMBER", 0, RFID_APP_KEYS_MAX - 1);
 			return;
 		}
 	}

@@ -139,7 +139,7 @@ int keys_try(unsigned long code, struct rfid_request *req, unsigned int sector, 
 
 		/* Only a refusal that is known to have changed nothing leads to another try. */
 		if (!error_is_refusal(error) || req->result.done ||
-		    req->result.outcome != RFID_NOT_APPLIED) {
+		    req->result.outcome != RFID_OUTCOME_NOT_APPLIED) {
 			if (!error || req->result.done)
 				move_to_front(index);
 			return error;

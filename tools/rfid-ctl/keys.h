@@ -5,8 +5,6 @@
 #include "common/cardfile.h"
 #include "ctl.h"
 
-#define DESFIRE_KEYS_MAX	14
-
 /* The names of &enum rfid_key_type */
 extern const char *const key_type_names[RFID_KEY_AES_EV2 + 1];
 

@@ -36,7 +36,7 @@ static bool control_at(unsigned int index, struct rfid_control_info *info)
 	int error;
 
 	*info = (struct rfid_control_info){ .index = index };
-	error = device_ioctl(RFID_IOC_LIST_CONTROL, info);
+	error = device_ioctl(RFID_IOC_ENUM_CONTROL, info);
 	if (error && error != ENOENT)
 		die_errno(error);
 	return !error;

@@ -49,9 +49,9 @@ static struct failure failures[] = {
 };
 
 static const char *const outcome_names[] = {
-	[RFID_NOT_APPLIED]	= "not-applied",
-	[RFID_APPLIED]		= "applied",
-	[RFID_UNKNOWN]		= "unknown",
+	[RFID_OUTCOME_NOT_APPLIED]	= "not-applied",
+	[RFID_OUTCOME_APPLIED]		= "applied",
+	[RFID_OUTCOME_UNKNOWN]		= "unknown",
 };
 
 static enum effect effect;
@@ -135,7 +135,7 @@ void finish(int status)
 	if (fflush(stdout) || ferror(stdout)) {
 		complain("cannot write the output: %s", strerror(errno));
 		/* A script that took this for a failed debit would debit again. */
-		if (!status && last.outcome != RFID_APPLIED)
+		if (!status && last.outcome != RFID_OUTCOME_APPLIED)
 			status = STATUS_FAILED;
 	}
 	exit(status);
@@ -191,10 +191,10 @@ static int report(int error, const struct rfid_result *result, const char *where
 	if (last.card_code)
 		append_text(codes, sizeof(codes), " [card code %02X]", last.card_code);
 
-	if (last.outcome == RFID_APPLIED)
+	if (last.outcome == RFID_OUTCOME_APPLIED)
 		return fail(STATUS_DONE, "the change was made, and then: %s%s",
 			    error_cause(error), codes);
-	if (last.outcome == RFID_UNKNOWN)
+	if (last.outcome == RFID_OUTCOME_UNKNOWN)
 		return fail(STATUS_UNKNOWN,
 			    "%soutcome unknown, so read back before you repeat this: %s%s",
 			    where, error_cause(error), codes);

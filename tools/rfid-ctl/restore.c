@@ -196,8 +196,8 @@ static int write_block(unsigned int block)
 	error = keys_try(mfc_is_trailer(block) ? RFID_IOC_SET_TRAILER : RFID_IOC_WRITE_BLOCKS, req,
 			 trailer.sector, writers_of(block));
 	result = req->result;
-	written += result.outcome == RFID_APPLIED;
-	return result.outcome == RFID_APPLIED ? 0 : error;
+	written += result.outcome == RFID_OUTCOME_APPLIED;
+	return result.outcome == RFID_OUTCOME_APPLIED ? 0 : error;
 }
 
 /* Write what differs from @first to @last, and read it back. */
@@ -263,7 +263,7 @@ static int summarise(unsigned int total)
 	emit_number("unchanged", total - count);
 	say("%u block%s %s, %u already right\n", count, count == 1 ? "" : "s",
 	    option[OPT_DRY_RUN] ? "to write" : "written and verified", total - count);
-	result = (struct rfid_result){ .outcome = RFID_APPLIED };
+	result = (struct rfid_result){ .outcome = RFID_OUTCOME_APPLIED };
 	return conclude(0, &result);
 }
 

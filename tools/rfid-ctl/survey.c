@@ -21,9 +21,9 @@ static void set_size(struct card_image *image, unsigned int blocks)
 
 	image->blocks = blocks;
 	card_assume_answers(image);
-	if (tag->flags & RFID_TAG_HAS_ATQA)
+	if (tag->flags & RFID_TAG_F_HAS_ATQA)
 		image->atqa = tag->atqa;
-	if (tag->flags & RFID_TAG_HAS_SAK)
+	if (tag->flags & RFID_TAG_F_HAS_SAK)
 		image->sak = tag->sak;
 }
 
@@ -40,7 +40,7 @@ void survey_begin(struct card_image *image)
 bool may_be_mini(void)
 {
 	return device_tag()->type == RFID_TAG_CLASSIC_1K &&
-	       !(device_tag()->flags & RFID_TAG_HAS_SAK);
+	       !(device_tag()->flags & RFID_TAG_F_HAS_SAK);
 }
 
 /* Read the blocks that the key in @req may read and that are still unknown. */
@@ -99,7 +99,7 @@ static int read_with(struct survey *survey, unsigned int by)
 
 	survey->by |= by;
 	card_set(survey->image, block, MFC_BITS, trailer + MFC_BITS, MFC_BITS_SIZE + 1);
-	if (read.req.key.source == RFID_KEY_INLINE)
+	if (read.req.key.source == RFID_KEY_SRC_INLINE)
 		card_set(survey->image, block, by == MFC_BY_A ? MFC_KEY_A : MFC_KEY_B,
 			 read.req.key.data, MFC_KEY_SIZE);
 	if (mfc_trailer_rights(survey->conditions).read_key_b & by)

@@ -160,7 +160,7 @@ static int run_format(char **arg, unsigned int op)
 	int error;
 
 	arg_trailer(arg, &trailer);
-	error = classic_request(RFID_IOC_FORMAT, &trailer.req, ANY_SECTOR);
+	error = classic_request(RFID_IOC_FORMAT_CLASSIC, &trailer.req, ANY_SECTOR);
 	return conclude_at(error, &trailer.req.result, "stopped at sector %u",
 			   trailer.req.result.done);
 }

@@ -79,11 +79,11 @@ static void parse_tag(struct nlattr **attrs, struct rfid_tag *tag)
 	nla_memcpy(&tag->block_size, attrs[RFID_A_BLOCK_SIZE], sizeof(tag->block_size));
 	nla_memcpy(&tag->block_count, attrs[RFID_A_BLOCK_COUNT], sizeof(tag->block_count));
 	if (nla_memcpy(&tag->atqa, attrs[RFID_A_ATQA], sizeof(tag->atqa)))
-		tag->flags |= RFID_TAG_HAS_ATQA;
+		tag->flags |= RFID_TAG_F_HAS_ATQA;
 	if (nla_memcpy(&tag->sak, attrs[RFID_A_SAK], sizeof(tag->sak)))
-		tag->flags |= RFID_TAG_HAS_SAK;
+		tag->flags |= RFID_TAG_F_HAS_SAK;
 	if (attrs[RFID_A_RANDOM_UID])
-		tag->flags |= RFID_TAG_RANDOM_UID;
+		tag->flags |= RFID_TAG_F_RANDOM_UID;
 }
 
 static int on_message(struct nl_msg *msg, void *list)

@@ -24,7 +24,11 @@
 #define RFID_TAGS_MAX		32	/* in one reader's field */
 #define RFID_KEY_MAX		56	/* bytes of a key, or of its name */
 #define RFID_DATA_MAX		32768	/* bytes that one request moves */
+#define RFID_CALL_MAX		1024	/* bytes of a call's answer */
 #define RFID_STEPS_MAX		32	/* of one DESFire transaction */
+#define RFID_APP_KEYS_MAX	14	/* in a DESFire application */
+#define RFID_APP_FILES_MAX	32	/* likewise */
+#define RFID_CARD_VERSION_SIZE	28	/* bytes of a DESFire's version data */
 #define RFID_READERS_MAX	32	/* on one line */
 #define RFID_RATES_MAX		12
 #define RFID_CLAIM_DEFAULT_MS	2000
@@ -67,14 +71,14 @@ enum rfid_tag_type {
 
 /**
  * enum rfid_tag_flags - more about a tag
- * @RFID_TAG_RANDOM_UID: the UID is drawn anew at each power-up, and names nobody
- * @RFID_TAG_HAS_ATQA: the reader revealed the ATQA
- * @RFID_TAG_HAS_SAK: the reader revealed the SAK
+ * @RFID_TAG_F_RANDOM_UID: the UID is drawn anew at each power-up, and names nobody
+ * @RFID_TAG_F_HAS_ATQA: the reader revealed the ATQA
+ * @RFID_TAG_F_HAS_SAK: the reader revealed the SAK
  */
 enum rfid_tag_flags {
-	RFID_TAG_RANDOM_UID	= 0x1,
-	RFID_TAG_HAS_ATQA	= 0x2,
-	RFID_TAG_HAS_SAK	= 0x4,
+	RFID_TAG_F_RANDOM_UID	= 0x1,
+	RFID_TAG_F_HAS_ATQA	= 0x2,
+	RFID_TAG_F_HAS_SAK	= 0x4,
 };
 
 /**
@@ -215,7 +219,7 @@ enum rfid_state {
  * @max_tags: tags that it can tell apart at once
  * @classic_slots: slots for Classic keys
  * @desfire_slots: slots for DESFire keys
- * @auto_modes: RFID_KEY_AUTO takes the modes from 1 up to this
+ * @auto_modes: RFID_KEY_SRC_AUTO takes the modes from 1 up to this
  * @eeprom_size: bytes in RFID_AREA_EEPROM
  * @ndef_size: bytes that RFID_AREA_NDEF takes
  * @reserved: zero
@@ -303,20 +307,20 @@ struct rfid_claim {
 
 /**
  * enum rfid_key_source - where a key is
- * @RFID_KEY_NONE: there is none; the whole &struct rfid_key is zero
- * @RFID_KEY_INLINE: in &rfid_key.data
- * @RFID_KEY_SLOT: in the reader's slot &rfid_key.slot
- * @RFID_KEY_KEYRING: in the caller's "logon" key whose description is
+ * @RFID_KEY_SRC_NONE: there is none; the whole &struct rfid_key is zero
+ * @RFID_KEY_SRC_INLINE: in &rfid_key.data
+ * @RFID_KEY_SRC_SLOT: in the reader's slot &rfid_key.slot
+ * @RFID_KEY_SRC_KEYRING: in the caller's "logon" key whose description is
  *	RFID_KEYRING_PREFIX and then &rfid_key.data; ENOKEY if there is none
- * @RFID_KEY_AUTO: in the slot that the reader picks for each Classic sector;
+ * @RFID_KEY_SRC_AUTO: in the slot that the reader picks for each Classic sector;
  *	&rfid_key.slot is the mode, counted from 1
  */
 enum rfid_key_source {
-	RFID_KEY_NONE,
-	RFID_KEY_INLINE,
-	RFID_KEY_SLOT,
-	RFID_KEY_KEYRING,
-	RFID_KEY_AUTO,
+	RFID_KEY_SRC_NONE,
+	RFID_KEY_SRC_INLINE,
+	RFID_KEY_SRC_SLOT,
+	RFID_KEY_SRC_KEYRING,
+	RFID_KEY_SRC_AUTO,
 };
 
 /**
@@ -344,6 +348,7 @@ enum rfid_key_type {
  * @number: DESFire: its number in the application, 0 to 13; otherwise zero
  * @len: bytes in @data; zero for a key in the reader
  * @slot: for a key in the reader; otherwise zero
+ * @flags: zero
  * @data: the key or its name (no NUL is counted), then zeros
  */
 struct rfid_key {
@@ -351,22 +356,23 @@ struct rfid_key {
 	__u8 type;
 	__u8 number;
 	__u8 len;
-	__u32 slot;
+	__u16 slot;
+	__u16 flags;
 	__u8 data[RFID_KEY_MAX];
 };
 
 /**
  * enum rfid_outcome - what a request did to the card or the reader
- * @RFID_NOT_APPLIED: nothing changed, beyond what &rfid_result.done counts.
+ * @RFID_OUTCOME_NOT_APPLIED: nothing changed, beyond what &rfid_result.done counts.
  *	Requests that only read say this, and so does RFID_F_HOLD on success.
- * @RFID_APPLIED: the whole change was made, even if what followed it failed
- * @RFID_UNKNOWN: the change that follows what &rfid_result.done counts was
+ * @RFID_OUTCOME_APPLIED: the whole change was made, even if what followed it failed
+ * @RFID_OUTCOME_UNKNOWN: the change that follows what &rfid_result.done counts was
  *	sent, and the driver could not find out whether it was made
  */
 enum rfid_outcome {
-	RFID_NOT_APPLIED,
-	RFID_APPLIED,
-	RFID_UNKNOWN,
+	RFID_OUTCOME_NOT_APPLIED,
+	RFID_OUTCOME_APPLIED,
+	RFID_OUTCOME_UNKNOWN,
 };
 
 /**
@@ -494,21 +500,23 @@ struct rfid_access {
 };
 
 /**
- * struct rfid_trailer - RFID_IOC_GET_ACCESS, RFID_IOC_SET_TRAILER, RFID_IOC_FORMAT
+ * struct rfid_trailer - RFID_IOC_GET_ACCESS, RFID_IOC_SET_TRAILER and
+ *	RFID_IOC_FORMAT_CLASSIC
  * @req: needs a present key. Writing takes RFID_F_RAW_BITS, and needs
  *	RFID_F_IRREVERSIBLE if the new conditions could never be changed again.
  * @key_a: the new key A, inline or from the keyring; zeros when reading
  * @key_b: the new key B, likewise
  * @access: out when reading. When writing, the form not in use is ignored.
- * @sector: 0 to 39; zero for RFID_IOC_FORMAT
+ * @sector: 0 to 39
  * @reserved: zero
  *
  * Malformed access bits give EINVAL. A trailer that the card would take only in
  * part gives EACCES, and is not sent.
  *
- * RFID_IOC_FORMAT zeroes every data block and writes this trailer to every
- * sector. It always needs RFID_F_IRREVERSIBLE. &rfid_result.done counts sectors,
- * and one that was left half done makes the outcome RFID_UNKNOWN.
+ * RFID_IOC_FORMAT_CLASSIC zeroes the data blocks and writes this trailer, in each
+ * sector from @sector to the last. It always needs RFID_F_IRREVERSIBLE.
+ * &rfid_result.done counts sectors, and one that was left half done makes the
+ * outcome RFID_OUTCOME_UNKNOWN.
  */
 struct rfid_trailer {
 	struct rfid_request req;
@@ -521,7 +529,7 @@ struct rfid_trailer {
 
 /**
  * enum rfid_desfire_op - operations of RFID_IOC_DESFIRE
- * @RFID_DESFIRE_GET_VERSION: @data receives the 28 bytes of version data
+ * @RFID_DESFIRE_GET_VERSION: @data receives RFID_CARD_VERSION_SIZE bytes
  * @RFID_DESFIRE_GET_UID: @data receives the 7 bytes of the real UID
  * @RFID_DESFIRE_GET_FREE: @value receives the free memory in bytes
  * @RFID_DESFIRE_FORMAT: delete all applications; irreversible
@@ -626,12 +634,12 @@ enum rfid_comm {
 
 /**
  * enum rfid_file_flags - options of a value file
- * @RFID_FILE_LIMITED_CREDIT: a debit may be refunded without the right to credit
- * @RFID_FILE_FREE_VALUE: anyone may read the value
+ * @RFID_FILE_F_LIMITED_CREDIT: a debit may be refunded without the right to credit
+ * @RFID_FILE_F_FREE_VALUE: anyone may read the value
  */
 enum rfid_file_flags {
-	RFID_FILE_LIMITED_CREDIT	= 0x1,
-	RFID_FILE_FREE_VALUE		= 0x2,
+	RFID_FILE_F_LIMITED_CREDIT	= 0x1,
+	RFID_FILE_F_FREE_VALUE		= 0x2,
 };
 
 /**
@@ -740,6 +748,9 @@ enum rfid_step_op {
  * @count: see @op
  * @value: see @op
  * @done: out: bytes read or written
+ * @error: out: an errno in the step at which the request failed, and 0 in the
+ *	others. All are checked before any runs, so that step need not be the
+ *	one after those that &rfid_result.done counts.
  * @reserved2: zero
  */
 struct rfid_step {
@@ -753,7 +764,8 @@ struct rfid_step {
 	__u32 count;
 	__s32 value;
 	__u32 done;
-	__u32 reserved2[2];
+	__u32 error;
+	__u32 reserved2[3];
 };
 
 /**
@@ -772,7 +784,7 @@ struct rfid_step {
  *
  * Where the application hides a file's settings from the key, the driver cannot
  * tell a standard file from a backup file. A write to it cannot be held either,
- * and a failure after such a write says RFID_UNKNOWN.
+ * and a failure after such a write says RFID_OUTCOME_UNKNOWN.
  *
  * A request with RFID_F_CONTINUE adds its steps to what RFID_F_HOLD left open,
  * and commits them all, unless it has RFID_F_HOLD too. Until then, any other
@@ -853,7 +865,7 @@ enum rfid_control_flags {
 };
 
 /**
- * struct rfid_control_info - RFID_IOC_LIST_CONTROL: describe one of a reader's controls
+ * struct rfid_control_info - RFID_IOC_ENUM_CONTROL: describe one of a reader's controls
  * @index: from 0; ENOENT after the last. The order may change; names do not.
  * @flags: out: &enum rfid_control_flags
  * @min: out: the least value, or the fewest bytes that a call takes
@@ -908,10 +920,8 @@ struct rfid_call {
 	__u32 aid;
 };
 
-#define RFID_CALL_MAX		1024
-
 /**
- * struct rfid_dialect_info - RFID_IOC_LIST_DIALECT: describe a dialect of this module
+ * struct rfid_dialect_info - RFID_IOC_ENUM_DIALECT: describe a dialect of this module
  * @index: from 0; ENOENT after the last
  * @max_address: out: readers on a shared line have addresses from 1 to this;
  *	0 if the dialect has no addresses
@@ -968,7 +978,7 @@ struct rfid_attach {
 #define RFID_IOC_VALUE		_IOWR(RFID_IOC_TYPE, 0x13, struct rfid_value)
 #define RFID_IOC_GET_ACCESS	_IOWR(RFID_IOC_TYPE, 0x14, struct rfid_trailer)
 #define RFID_IOC_SET_TRAILER	_IOWR(RFID_IOC_TYPE, 0x15, struct rfid_trailer)
-#define RFID_IOC_FORMAT		_IOWR(RFID_IOC_TYPE, 0x16, struct rfid_trailer)
+#define RFID_IOC_FORMAT_CLASSIC		_IOWR(RFID_IOC_TYPE, 0x16, struct rfid_trailer)
 
 #define RFID_IOC_DESFIRE	_IOWR(RFID_IOC_TYPE, 0x20, struct rfid_desfire)
 #define RFID_IOC_TRANSACT	_IOWR(RFID_IOC_TYPE, 0x21, struct rfid_transaction)
@@ -976,7 +986,7 @@ struct rfid_attach {
 #define RFID_IOC_STORE_KEY	_IOWR(RFID_IOC_TYPE, 0x30, struct rfid_slot)
 #define RFID_IOC_READ_AREA	_IOWR(RFID_IOC_TYPE, 0x31, struct rfid_area)
 #define RFID_IOC_WRITE_AREA	_IOWR(RFID_IOC_TYPE, 0x32, struct rfid_area)
-#define RFID_IOC_LIST_CONTROL	_IOWR(RFID_IOC_TYPE, 0x33, struct rfid_control_info)
+#define RFID_IOC_ENUM_CONTROL	_IOWR(RFID_IOC_TYPE, 0x33, struct rfid_control_info)
 #define RFID_IOC_GET_CONTROL	_IOWR(RFID_IOC_TYPE, 0x34, struct rfid_control)
 #define RFID_IOC_SET_CONTROL	_IOWR(RFID_IOC_TYPE, 0x35, struct rfid_control)
 #define RFID_IOC_CALL		_IOWR(RFID_IOC_TYPE, 0x36, struct rfid_call)
@@ -986,7 +996,7 @@ struct rfid_attach {
  * this name. Setting it needs CAP_NET_ADMIN. poll() reports the hang-up.
  */
 #define RFID_LDISC_NAME		"rfid"
-#define RFID_IOC_LIST_DIALECT	_IOWR(RFID_IOC_TYPE, 0x40, struct rfid_dialect_info)
+#define RFID_IOC_ENUM_DIALECT	_IOWR(RFID_IOC_TYPE, 0x40, struct rfid_dialect_info)
 #define RFID_IOC_ATTACH		_IOWR(RFID_IOC_TYPE, 0x41, struct rfid_attach)
 
 #endif /* _UAPI_LINUX_RFID_H */

@@ -22,6 +22,7 @@
  * @RFID_CMD_READER_ONLINE: likewise
  * @RFID_CMD_TAG_ARRIVED: event, with the attributes of a tag
  * @RFID_CMD_TAG_REMOVED: likewise
+ * @__RFID_CMD_MAX: one more than the last
  */
 enum rfid_nl_command {
 	RFID_CMD_READER_GET = 1,
@@ -32,7 +33,10 @@ enum rfid_nl_command {
 	RFID_CMD_READER_ONLINE,
 	RFID_CMD_TAG_ARRIVED,
 	RFID_CMD_TAG_REMOVED,
+	__RFID_CMD_MAX,
 };
+
+#define RFID_CMD_MAX		(__RFID_CMD_MAX - 1)
 
 /**
  * enum rfid_nl_attr - attributes of the messages

@@ -17,6 +17,7 @@ definitions:
     name: tag-type
     type: enum
     header: linux/rfid.h
+    name-prefix: rfid-tag-
     doc: The kind of a tag, as far as the reader reveals it. More may be added.
     entries:
       - unknown

@@ -49,7 +49,7 @@ int rfid_ioctl_transact(struct rfid_job *job);
 int rfid_ioctl_store_key(struct rfid_job *job);
 int rfid_ioctl_read_area(struct rfid_job *job);
 int rfid_ioctl_write_area(struct rfid_job *job);
-int rfid_ioctl_list_control(struct rfid_dev *dev, unsigned int cmd, void __user *user);
+int rfid_ioctl_enum_control(struct rfid_dev *dev, unsigned int cmd, void __user *user);
 int rfid_ioctl_get_control(struct rfid_job *job);
 int rfid_ioctl_set_control(struct rfid_job *job);
 int rfid_ioctl_call(struct rfid_job *job);

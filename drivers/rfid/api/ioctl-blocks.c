@@ -92,7 +92,7 @@ static int rfid_check_new_trailer(struct rfid_trailer *trailer)
 int rfid_ioctl_format(struct rfid_job *job)
 {
 	struct rfid_trailer *trailer = job->arg;
-	int err = trailer->sector ? -EINVAL : rfid_check_new_trailer(trailer);
+	int err = rfid_check_new_trailer(trailer);
 
 	if (!err && !(trailer->req.flags & RFID_F_IRREVERSIBLE))
 		err = -EPERM;

@@ -34,9 +34,10 @@ static int rfid_check_step(struct rfid_job *job, struct rfid_step *step)
 	bool has_data = desfire_step_reads(step) || desfire_step_writes(step);
 	bool has_value = desfire_step_has_amount(step) || step->op == RFID_STEP_GET_VALUE;
 
-	if (!step->op || step->op > RFID_STEP_CLEAR_RECORDS || step->file >= DESFIRE_FILES_MAX ||
-	    step->comm > RFID_COMM_FULL || step->reserved || step->reserved2[0] ||
-	    step->reserved2[1] || (desfire_step_has_amount(step) && step->value < 0))
+	if (!step->op || step->op > RFID_STEP_CLEAR_RECORDS || step->file >= RFID_APP_FILES_MAX ||
+	    step->comm > RFID_COMM_FULL || step->reserved ||
+	    memchr_inv(step->reserved2, 0, sizeof(step->reserved2)) ||
+	    (desfire_step_has_amount(step) && step->value < 0))
 		return -EINVAL;
 	if ((!has_data && (step->data || step->len || step->offset)) ||
 	    (!has_value && step->value) || (step->op != RFID_STEP_READ_RECORDS && step->count))
@@ -44,7 +45,6 @@ static int rfid_check_step(struct rfid_job *job, struct rfid_step *step)
 	if (desfire_step_changes(step) && !job->writable)
 		return -EBADF;
 
-	step->done = 0;
 	if (!has_data)
 		return 0;
 	if (!step->len || step->len > RFID_DATA_MAX)
@@ -63,13 +63,15 @@ static int rfid_steps_gather(struct rfid_job *job, struct rfid_step *step, unsig
 	int err;
 
 	for (i = 0; i < count; i++) {
-		err = rfid_check_step(job, &step[i]);
-		if (err)
-			return err;
-		total += step[i].len;
+		step[i].done = 0;
+		step[i].error = 0;
 	}
-	if (total > RFID_DATA_MAX)
-		return -EINVAL;
+	for (i = 0; i < count; i++) {
+		total += step[i].len;
+		err = rfid_check_step(job, &step[i]) ?: total > RFID_DATA_MAX ? -EINVAL : 0;
+		if (err)
+			goto refuse;
+	}
 
 	steps = kzalloc(struct_size(steps, bytes, total), GFP_KERNEL_ACCOUNT);
 	if (!steps)
@@ -84,9 +86,13 @@ static int rfid_steps_gather(struct rfid_job *job, struct rfid_step *step, unsig
 		else
 			err = rfid_check_writable(step[i].data, step[i].len);
 		if (err)
-			return err;
+			goto refuse;
 	}
 	return 0;
+
+refuse:
+	step[i].error = -err;
+	return err;
 }
 
 static int rfid_steps_in(struct rfid_job *job, const struct rfid_transaction *req)
@@ -97,8 +103,9 @@ static int rfid_steps_in(struct rfid_job *job, const struct rfid_transaction *re
 
 	if (!step)
 		return -ENOMEM;
-	err = rfid_from_user(step, req->steps, size) ?: rfid_check_writable(req->steps, size) ?:
-	      rfid_steps_gather(job, step, req->count);
+	err = rfid_from_user(step, req->steps, size) ?: rfid_check_writable(req->steps, size);
+	if (!err)
+		err = rfid_data_out(step, req->steps, size, rfid_steps_gather(job, step, req->count));
 	kfree(step);
 	return err;
 }

@@ -23,7 +23,7 @@ int rfid_ioctl_store_key(struct rfid_job *job)
 {
 	struct rfid_slot *slot = job->arg;
 
-	if (slot->reserved || slot->req.tag || slot->req.key.source != RFID_KEY_INLINE)
+	if (slot->reserved || slot->req.tag || slot->req.key.source != RFID_KEY_SRC_INLINE)
 		return -EINVAL;
 	return rfid_need_store(job->req) ?: rfid_job_run(job, rfid_store_key);
 }
@@ -86,7 +86,7 @@ int rfid_ioctl_write_area(struct rfid_job *job)
 								rfid_write_eeprom);
 }
 
-int rfid_ioctl_list_control(struct rfid_dev *dev, unsigned int cmd, void __user *user)
+int rfid_ioctl_enum_control(struct rfid_dev *dev, unsigned int cmd, void __user *user)
 {
 	const struct rfid_control_def *def;
 	struct rfid_control_info info;

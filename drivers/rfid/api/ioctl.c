@@ -40,7 +40,7 @@ static const struct rfid_ioctl_def rfid_ioctls[] = {
 	{ RFID_IOC_GET_ACCESS, rfid_ioctl_get_access, RFID_OUT(rfid_trailer, access, access) },
 	{ RFID_IOC_SET_TRAILER, rfid_ioctl_set_trailer, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS,
 	  true },
-	{ RFID_IOC_FORMAT, rfid_ioctl_format, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS, true },
+	{ RFID_IOC_FORMAT_CLASSIC, rfid_ioctl_format, RFID_F_IRREVERSIBLE | RFID_F_RAW_BITS, true },
 	{ RFID_IOC_DESFIRE, rfid_ioctl_desfire, RFID_F_IRREVERSIBLE,
 	  RFID_OUT(rfid_desfire, value, file) },
 	{ RFID_IOC_TRANSACT, rfid_ioctl_transact, RFID_F_HOLD | RFID_F_CONTINUE | RFID_F_ABORT },
@@ -86,6 +86,10 @@ static int rfid_request(struct file *file, const struct rfid_ioctl_def *def, uns
 	size_t size = _IOC_SIZE(def->cmd);
 	struct rfid_result *result;
 	int err;
+
+	/* However early this fails, the result of an earlier request must not stand. */
+	if (_IOC_SIZE(cmd) >= sizeof(*user_req) && clear_user(&user_req->result, sizeof(*result)))
+		return -EFAULT;
 
 	job.arg = kzalloc(size, GFP_KERNEL);
 	if (!job.arg)
@@ -194,8 +198,8 @@ long rfid_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 		return rfid_get_info(client->dev, cmd, user);
 	if (rfid_ioctl_is(cmd, RFID_IOC_GET_TAGS))
 		return rfid_get_tags(file, cmd, user);
-	if (rfid_ioctl_is(cmd, RFID_IOC_LIST_CONTROL))
-		return rfid_ioctl_list_control(client->dev, cmd, user);
+	if (rfid_ioctl_is(cmd, RFID_IOC_ENUM_CONTROL))
+		return rfid_ioctl_enum_control(client->dev, cmd, user);
 	if (rfid_ioctl_is(cmd, RFID_IOC_CLAIM))
 		return rfid_ioctl_claim(file, cmd, user);
 	if (cmd == RFID_IOC_RELEASE)

@@ -48,9 +48,9 @@ static bool rfid_put_tag(struct sk_buff *skb, const struct rfid_tag *tag)
 	return nla_put_u64_64bit(skb, RFID_A_TAG, tag->id, RFID_A_PAD) ||
 	       nla_put(skb, RFID_A_UID, tag->uid_len, tag->uid) ||
 	       nla_put_u32(skb, RFID_A_TYPE, tag->type) ||
-	       (tag->flags & RFID_TAG_RANDOM_UID && nla_put_flag(skb, RFID_A_RANDOM_UID)) ||
-	       (tag->flags & RFID_TAG_HAS_ATQA && nla_put_u16(skb, RFID_A_ATQA, tag->atqa)) ||
-	       (tag->flags & RFID_TAG_HAS_SAK && nla_put_u8(skb, RFID_A_SAK, tag->sak)) ||
+	       (tag->flags & RFID_TAG_F_RANDOM_UID && nla_put_flag(skb, RFID_A_RANDOM_UID)) ||
+	       (tag->flags & RFID_TAG_F_HAS_ATQA && nla_put_u16(skb, RFID_A_ATQA, tag->atqa)) ||
+	       (tag->flags & RFID_TAG_F_HAS_SAK && nla_put_u8(skb, RFID_A_SAK, tag->sak)) ||
 	       (tag->block_size && nla_put_u16(skb, RFID_A_BLOCK_SIZE, tag->block_size)) ||
 	       (tag->block_count && nla_put_u16(skb, RFID_A_BLOCK_COUNT, tag->block_count));
 }

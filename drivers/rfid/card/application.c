@@ -141,7 +141,7 @@ int rfid_app_settle(struct rfid_job *job, const struct rfid_change *change, int 
 	int ret;
 
 	if (rfid_app_refused(job, err)) {
-		rfid_job_outcome(job, RFID_NOT_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_NOT_APPLIED);
 		return err;
 	}
 

@@ -236,6 +236,6 @@ int rfid_commit(struct rfid_job *job, const struct rfid_app *app, const struct r
 	if (err)
 		rfid_session_forget(job->dev);
 	if (err && ledger->exposed)
-		rfid_job_outcome(job, RFID_UNKNOWN);
+		rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
 	return err;
 }

@@ -230,7 +230,7 @@ static int desfire_unpack_file(struct rfid_desfire_file *file, const u8 *answer,
 		file->lower = desfire_get(&answer, sizeof(s32), order);
 		file->upper = desfire_get(&answer, sizeof(s32), order);
 		file->value = desfire_get(&answer, sizeof(s32), order);
-		file->flags = *answer & (RFID_FILE_LIMITED_CREDIT | RFID_FILE_FREE_VALUE);
+		file->flags = *answer & (RFID_FILE_F_LIMITED_CREDIT | RFID_FILE_F_FREE_VALUE);
 		return 0;
 	}
 
@@ -270,11 +270,12 @@ int desfire_unpack(struct rfid_desfire *req, u8 *data, const u8 *answer, size_t 
 {
 	switch (req->op) {
 	case RFID_DESFIRE_GET_VERSION:
-		return desfire_copy(data, answer, len, DESFIRE_VERSION_SIZE, DESFIRE_VERSION_SIZE);
+		return desfire_copy(data, answer, len, RFID_CARD_VERSION_SIZE,
+				    RFID_CARD_VERSION_SIZE);
 	case RFID_DESFIRE_GET_UID:
 		return desfire_copy(data, answer, len, DESFIRE_UID_SIZE, DESFIRE_UID_SIZE);
 	case RFID_DESFIRE_LIST_FILES:
-		return desfire_copy(data, answer, len, 0, DESFIRE_FILES_MAX);
+		return desfire_copy(data, answer, len, 0, RFID_APP_FILES_MAX);
 	case RFID_DESFIRE_LIST_APPS:
 		return desfire_unpack_apps(data, answer, len, order);
 	case RFID_DESFIRE_GET_FILE_SETTINGS:

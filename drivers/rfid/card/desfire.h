@@ -10,9 +10,6 @@
 
 #define DESFIRE_AID_MAX		0xffffff
 #define DESFIRE_SIZE_MAX	0xffffff
-#define DESFIRE_KEYS_MAX	14
-#define DESFIRE_FILES_MAX	32
-#define DESFIRE_VERSION_SIZE	28
 #define DESFIRE_UID_SIZE	7
 
 /* In the key settings: they can be changed again */

@@ -207,7 +207,7 @@ int rfid_file_write_now(struct rfid_job *job, const struct rfid_app *app, struct
 	int err;
 
 	while (step->done < step->len) {
-		rfid_job_outcome(job, RFID_NOT_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_NOT_APPLIED);
 		err = rfid_app_enter(job, app);
 		if (err)
 			return err;

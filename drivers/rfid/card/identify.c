@@ -113,7 +113,7 @@ static enum rfid_tag_type rfid_type_from_sak(const struct rfid_tag *tag)
 
 	if (!(tag->sak & SAK_ISO_DEP))
 		return RFID_TAG_UNKNOWN;
-	if (tag->flags & RFID_TAG_HAS_ATQA ? (tag->atqa & ~ATQA_DOUBLE_UID) == ATQA_DESFIRE :
+	if (tag->flags & RFID_TAG_F_HAS_ATQA ? (tag->atqa & ~ATQA_DOUBLE_UID) == ATQA_DESFIRE :
 					     tag->uid_len == 7)
 		return RFID_TAG_DESFIRE;
 	return RFID_TAG_ISO14443A;
@@ -180,9 +180,9 @@ static int rfid_classify(struct rfid_probe *probe)
 		ret = rfid_probe_read(probe, 0) ?: -EIO;
 		if (ret > 0)
 			ret = ret == SR176_BLOCK_SIZE ? RFID_TAG_SR176 : RFID_TAG_SRIX4K;
-	} else if (!tag->type && tag->flags & RFID_TAG_HAS_SAK) {
+	} else if (!tag->type && tag->flags & RFID_TAG_F_HAS_SAK) {
 		ret = rfid_type_from_sak(tag);
-	} else if (!tag->type && tag->flags & RFID_TAG_HAS_ATQA) {
+	} else if (!tag->type && tag->flags & RFID_TAG_F_HAS_ATQA) {
 		ret = rfid_type_from_atqa(probe);
 	}
 	if (ret < 0)

@@ -34,8 +34,8 @@ struct rfid_manage_def {
 #define KEYED		.needs_key = true
 #define ON_CARD		.card_level = true
 #define OF_APP		.target_min = 1, .target_max = DESFIRE_AID_MAX
-#define OF_KEY		.target_max = DESFIRE_KEYS_MAX - 1
-#define OF_FILE		.target_max = DESFIRE_FILES_MAX - 1
+#define OF_KEY		.target_max = RFID_APP_KEYS_MAX - 1
+#define OF_FILE		.target_max = RFID_APP_FILES_MAX - 1
 
 static const struct rfid_manage_def rfid_manage_defs[] = {
 	[RFID_DESFIRE_GET_VERSION]	 = { DIRECTORY, HAS_DATA },
@@ -80,7 +80,7 @@ static u8 rfid_manage_fields(const struct rfid_desfire *req)
 static bool rfid_file_is_sound(const struct rfid_desfire_file *file, bool create)
 {
 	if (!file->comm || file->comm > RFID_COMM_FULL ||
-	    file->flags & ~(RFID_FILE_LIMITED_CREDIT | RFID_FILE_FREE_VALUE) ||
+	    file->flags & ~(RFID_FILE_F_LIMITED_CREDIT | RFID_FILE_F_FREE_VALUE) ||
 	    (file->read_key | file->write_key | file->read_write_key | file->change_key) >
 	    RFID_ACCESS_NEVER)
 		return false;
@@ -142,7 +142,7 @@ int rfid_manage_check(struct rfid_desfire *req)
 		final = true;
 		break;
 	case RFID_DESFIRE_CREATE_APP:
-		sound = req->keys.count <= DESFIRE_KEYS_MAX && req->keys.type >= RFID_KEY_DES &&
+		sound = req->keys.count <= RFID_APP_KEYS_MAX && req->keys.type >= RFID_KEY_DES &&
 			req->keys.type <= RFID_KEY_AES;
 		break;
 	case RFID_DESFIRE_SET_KEY_SETTINGS:

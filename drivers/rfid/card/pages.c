@@ -173,7 +173,7 @@ static int rfid_page_write(struct rfid_job *job, u8 page, const u8 *data)
 				      job->tag.block_size));
 
 	/* The card is there, can be read, and did not take it: the page is locked. */
-	return err == -EIO && job->req->result.outcome == RFID_NOT_APPLIED ? -EACCES : err;
+	return err == -EIO && job->req->result.outcome == RFID_OUTCOME_NOT_APPLIED ? -EACCES : err;
 }
 
 int rfid_pages_write(struct rfid_job *job)

@@ -19,7 +19,7 @@ int rfid_sector_check(struct rfid_job *job, unsigned int block, unsigned int cou
 	if (block + count > job->tag.block_count)
 		return -ERANGE;
 
-	if (key->source == RFID_KEY_SLOT && rfid_can(job->dev, RFID_CAN_SECTOR_SLOTS) &&
+	if (key->source == RFID_KEY_SRC_SLOT && rfid_can(job->dev, RFID_CAN_SECTOR_SLOTS) &&
 	    key->slot < job->dev->info.classic_slots &&
 	    (key->slot != classic_sector(block) || key->slot != classic_sector(block + count - 1)))
 		return -EOPNOTSUPP;

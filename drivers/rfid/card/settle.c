@@ -24,12 +24,12 @@ int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err)
 	bool trusted = !err && !job->dev->reader.unchecked;
 	int found;
 
-	rfid_job_outcome(job, RFID_UNKNOWN);
+	rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
 	if (rfid_fatal_error(err))
 		return err;
 
 	if (rfid_surely_refused(err)) {
-		rfid_job_outcome(job, RFID_NOT_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_NOT_APPLIED);
 		/* It may have been the next card that did not know the key. */
 		return err == -EKEYREJECTED ? rfid_job_select(job) ?: err : err;
 	}
@@ -46,11 +46,11 @@ int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err)
 		found = RFID_FOUND_NEITHER;
 
 	if (found == RFID_FOUND_NEW || (trusted && found < 0)) {
-		rfid_job_outcome(job, RFID_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_APPLIED);
 		return 0;
 	}
 	if (found == RFID_FOUND_OLD || found == -EACCES)
-		rfid_job_outcome(job, RFID_NOT_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_NOT_APPLIED);
 	if (found < 0)
 		return found;
 	return rfid_link_error(err) ? err : -EIO;
@@ -63,6 +63,6 @@ int rfid_count_step(struct rfid_job *job, int err, unsigned int units, bool last
 		return err;
 
 	job->req->result.done += units;
-	rfid_job_outcome(job, last ? RFID_APPLIED : RFID_NOT_APPLIED);
+	rfid_job_outcome(job, last ? RFID_OUTCOME_APPLIED : RFID_OUTCOME_NOT_APPLIED);
 	return 0;
 }

@@ -22,7 +22,7 @@ int rfid_trailer_check(struct rfid_trailer *trailer)
 		return -EPERM;
 
 	/* The caller could read the key back from the card. */
-	if (trailer->key_b.source == RFID_KEY_KEYRING && classic_shows_key_b(access))
+	if (trailer->key_b.source == RFID_KEY_SRC_KEYRING && classic_shows_key_b(access))
 		return -EPERM;
 	return 0;
 }
@@ -179,7 +179,7 @@ static int rfid_format_sector(struct rfid_job *job, unsigned int sector)
 
 	err = err ?: rfid_trailer_send(job, &write);
 	if (err)
-		rfid_job_outcome(job, RFID_UNKNOWN);
+		rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
 	return err;
 }
 
@@ -187,10 +187,13 @@ static int rfid_format_sector(struct rfid_job *job, unsigned int sector)
 int rfid_trailer_format(struct rfid_job *job)
 {
 	unsigned int sectors = classic_sector(job->tag.block_count), sector;
+	const struct rfid_trailer *trailer = job->arg;
+	unsigned int first = classic_first_block(trailer->sector);
 	int err;
 
-	err = rfid_sector_check(job, 0, job->tag.block_count ?: 1);
-	for (sector = 0; !err && sector < sectors; sector++)
+	err = rfid_sector_check(job, first, 1) ?:
+	      rfid_sector_check(job, first, job->tag.block_count - first);
+	for (sector = trailer->sector; !err && sector < sectors; sector++)
 		err = rfid_count_step(job, rfid_format_sector(job, sector), 1,
 				      sector + 1 == sectors);
 	return err;

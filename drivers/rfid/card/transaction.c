@@ -18,6 +18,7 @@
  * @count: of steps
  * @changes: how many of them change the card
  * @ledger: of this request, and of those that held the transaction before it
+ * @at: the step that is being prepared or run, if any
  * @unlisted: the application has refused to show a file's settings
  */
 struct rfid_run {
@@ -27,6 +28,7 @@ struct rfid_run {
 	unsigned int count;
 	unsigned int changes;
 	struct rfid_ledger ledger;
+	struct rfid_step *at;
 	bool unlisted;
 };
 
@@ -50,6 +52,7 @@ static int rfid_run_survey(struct rfid_run *run)
 	unsigned int i;
 	int err;
 
+	run->at = NULL;
 	err = rfid_app_open(job, &run->app);
 	if (err || !rfid_can(job->dev, RFID_CAN_DESFIRE_DIRECTORY))
 		return err;
@@ -60,6 +63,7 @@ static int rfid_run_survey(struct rfid_run *run)
 		if (rfid_facts(run, step)->known && (job->touched || !run->changes))
 			continue;
 
+		run->at = step;
 		err = rfid_file_settings(job, &run->app, step->file, &file);
 		run->unlisted = err == -EACCES && !job->continues;
 		if (run->unlisted)
@@ -114,6 +118,7 @@ static int rfid_run_step(struct rfid_run *run, unsigned int i)
 	struct rfid_step now = *step;
 	int err;
 
+	run->at = step;
 	err = rfid_file_mode(facts, key, step->op, step->comm);
 	if (err < 0)
 		return err;
@@ -152,8 +157,10 @@ static int rfid_run_steps(struct rfid_run *run, unsigned int end)
 	int err;
 
 	err = rfid_run_survey(run);
-	for (i = *done; !err && i < run->count; i++)
-		err = rfid_run_vet(run, &run->steps->step[i]);
+	for (i = *done; !err && i < run->count; i++) {
+		run->at = &run->steps->step[i];
+		err = rfid_run_vet(run, run->at);
+	}
 
 	while (!err && *done < end) {
 		err = rfid_run_step(run, *done);
@@ -181,7 +188,7 @@ static int rfid_run_abort(struct rfid_run *run, int err)
 	bool refused = dev->reader.card_code && !dev->reader.unchecked;
 
 	if (run->ledger.exposed)
-		rfid_job_outcome(job, RFID_UNKNOWN);
+		rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
 
 	if (run->ledger.changed && dev->link.synced && err != -ENOMEDIUM)
 		rfid_op(dev, dev->dialect->desfire->end, &run->app, false);
@@ -214,16 +221,17 @@ static int rfid_run_changes(struct rfid_run *run)
 		err = rfid_run_step(run, *done);
 		*done += !err;
 		/* A standard file has been written, and only reading is left. */
-		if (!err && job->req->result.outcome == RFID_APPLIED)
+		if (!err && job->req->result.outcome == RFID_OUTCOME_APPLIED)
 			return *done < run->count ? rfid_run_reads(run, run->count) : 0;
 	}
 	if (!run->ledger.changed)
 		return err;
 
-	if (!err && job->req->flags & RFID_F_HOLD)
-		err = rfid_run_hold(run);
-	else if (!err)
-		err = rfid_commit(job, &run->app, &run->ledger, &sent);
+	if (!err) {
+		run->at = NULL;
+		err = job->req->flags & RFID_F_HOLD ? rfid_run_hold(run) :
+		      rfid_commit(job, &run->app, &run->ledger, &sent);
+	}
 	return err && !sent ? rfid_run_abort(run, err) : err;
 }
 
@@ -264,8 +272,10 @@ static int rfid_transaction_on_tag(struct rfid_job *job)
 	unsigned int i;
 	int err;
 
-	for (i = 0; i < run.count; i++)
+	for (i = 0; i < run.count; i++) {
 		run.changes += desfire_step_changes(&run.steps->step[i]);
+		run.steps->step[i].error = 0;
+	}
 
 	err = rfid_run_begin(&run);
 	if (!err && job->req->flags & RFID_F_ABORT)
@@ -273,6 +283,8 @@ static int rfid_transaction_on_tag(struct rfid_job *job)
 	else if (!err && (run.changes || job->continues))
 		err = rfid_run_changes(&run);
 
+	if (run.at)
+		run.at->error = -err;
 	memzero_explicit(&run.ledger, sizeof(run.ledger));
 	return err;
 }

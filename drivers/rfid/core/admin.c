@@ -8,9 +8,9 @@
 int rfid_admin_outcome(struct rfid_job *job, int err)
 {
 	if (!err)
-		rfid_job_outcome(job, RFID_APPLIED);
+		rfid_job_outcome(job, RFID_OUTCOME_APPLIED);
 	else if (rfid_link_error(err) || rfid_fatal_error(err) || err == -EIO || err == -ENOMEDIUM)
-		rfid_job_outcome(job, RFID_UNKNOWN);
+		rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
 	return err;
 }
 
@@ -19,7 +19,7 @@ int rfid_store_key(struct rfid_job *job)
 	const struct rfid_slot *req = job->arg;
 	const struct rfid_key *key = &req->req.key;
 	const struct rfid_key slot = {
-		.source = RFID_KEY_SLOT, .type = key->type, .slot = req->slot,
+		.source = RFID_KEY_SRC_SLOT, .type = key->type, .slot = req->slot,
 	};
 	struct rfid_dev *dev = job->dev;
 	int err;

@@ -113,7 +113,8 @@ static int rfid_control_follow(struct rfid_job *job, const struct rfid_control_d
 		return rfid_admin_outcome(job, ret);
 
 	rfid_control_move(job->dev, def, old);
-	rfid_job_outcome(job, rfid_control_regain(job->dev) ? RFID_UNKNOWN : RFID_NOT_APPLIED);
+	rfid_job_outcome(job, rfid_control_regain(job->dev) ? RFID_OUTCOME_UNKNOWN :
+							      RFID_OUTCOME_NOT_APPLIED);
 	return err ?: ret;
 }
 

@@ -183,8 +183,6 @@ struct rfid_file_facts {
 	u32 size;
 };
 
-#define RFID_DESFIRE_FILES	32
-
 /**
  * struct rfid_session - the card's state, as far as it is certain; under the line
  * @tag: the selected tag, or 0
@@ -202,7 +200,7 @@ struct rfid_session {
 	bool open;
 	bool activated;
 	bool unlisted;
-	struct rfid_file_facts files[RFID_DESFIRE_FILES];
+	struct rfid_file_facts files[RFID_APP_FILES_MAX];
 };
 
 /**

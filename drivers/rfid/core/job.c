@@ -156,7 +156,7 @@ int rfid_job_on_tag(struct rfid_job *job, rfid_job_fn fn)
 
 	/* "The only tag" had already left when the request came; is there another? */
 	if (err == -ESTALE && !job->req->tag && !job->touched && !job->continues &&
-	    job->req->result.outcome == RFID_NOT_APPLIED) {
+	    job->req->result.outcome == RFID_OUTCOME_NOT_APPLIED) {
 		job->req->result.tag = 0;
 		if (rfid_current_claim(dev))
 			return dev->presence.count ? -ESTALE : -ENOMEDIUM;

@@ -11,7 +11,6 @@
 #include "core/core.h"
 
 #define RFID_DES_SIZE		8
-#define RFID_KEY_NUMBER_MAX	13
 
 static const u8 rfid_key_sizes[] = {
 	[RFID_KEY_A]		= 6,
@@ -66,7 +65,7 @@ static int rfid_key_fetch(struct rfid_key *key)
 		memset(key->data, 0, sizeof(key->data));
 		memcpy(key->data, payload->data, payload->datalen);
 		key->len = payload->datalen;
-		key->source = RFID_KEY_INLINE;
+		key->source = RFID_KEY_SRC_INLINE;
 	}
 	up_read(&found->sem);
 	key_put(found);
@@ -81,22 +80,22 @@ int rfid_key_resolve(struct rfid_key *key)
 {
 	int err;
 
-	if (key->source == RFID_KEY_NONE)
+	if (key->source == RFID_KEY_SRC_NONE)
 		return memchr_inv(key, 0, sizeof(*key)) ? -EINVAL : 0;
 
 	if (!key->type || key->type >= ARRAY_SIZE(rfid_key_sizes) ||
-	    key->number > (rfid_key_is_classic(key) ? 0 : RFID_KEY_NUMBER_MAX) ||
-	    key->len > sizeof(key->data) ||
+	    key->number > (rfid_key_is_classic(key) ? 0 : RFID_APP_KEYS_MAX - 1) ||
+	    key->flags || key->len > sizeof(key->data) ||
 	    memchr_inv(key->data + key->len, 0, sizeof(key->data) - key->len))
 		return -EINVAL;
 
 	switch (key->source) {
-	case RFID_KEY_AUTO:
+	case RFID_KEY_SRC_AUTO:
 		return key->len || !key->slot || !rfid_key_is_classic(key) ? -EINVAL : 0;
-	case RFID_KEY_SLOT:
+	case RFID_KEY_SRC_SLOT:
 		return key->len ? -EINVAL : 0;
-	case RFID_KEY_INLINE:
-	case RFID_KEY_KEYRING:
+	case RFID_KEY_SRC_INLINE:
+	case RFID_KEY_SRC_KEYRING:
 		break;
 	default:
 		return -EINVAL;
@@ -104,7 +103,7 @@ int rfid_key_resolve(struct rfid_key *key)
 
 	if (key->slot || !key->len)
 		return -EINVAL;
-	if (key->source == RFID_KEY_KEYRING) {
+	if (key->source == RFID_KEY_SRC_KEYRING) {
 		err = rfid_key_fetch(key);
 		if (err)
 			return err;
@@ -121,7 +120,7 @@ int rfid_key_resolve(struct rfid_key *key)
 /* Like rfid_key_resolve(), for a key whose bytes the driver has to send. */
 int rfid_key_resolve_secret(struct rfid_key *key)
 {
-	return rfid_key_resolve(key) ?: key->source == RFID_KEY_INLINE ? 0 : -EINVAL;
+	return rfid_key_resolve(key) ?: key->source == RFID_KEY_SRC_INLINE ? 0 : -EINVAL;
 }
 
 /* Does this reader have the slot that a key is said to be in? */
@@ -130,9 +129,9 @@ int rfid_key_check_slot(const struct rfid_dev *dev, const struct rfid_key *key)
 	const struct rfid_info *info = &dev->info;
 	u32 slots = rfid_key_is_classic(key) ? info->classic_slots : info->desfire_slots;
 
-	if (key->source == RFID_KEY_AUTO)
+	if (key->source == RFID_KEY_SRC_AUTO)
 		return key->slot <= info->auto_modes ? 0 : -EOPNOTSUPP;
-	if (key->source != RFID_KEY_SLOT)
+	if (key->source != RFID_KEY_SRC_SLOT)
 		return 0;
 	if (!slots)
 		return -EOPNOTSUPP;

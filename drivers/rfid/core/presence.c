@@ -15,14 +15,14 @@ static atomic64_t rfid_last_tag;
 
 static bool rfid_is_random(const struct rfid_tag *tag)
 {
-	return tag->flags & RFID_TAG_RANDOM_UID;
+	return tag->flags & RFID_TAG_F_RANDOM_UID;
 }
 
 static void rfid_flag_random(struct rfid_tag *tag)
 {
 	if (tag->uid_len == sizeof_field(struct rfid_known, drawn) &&
 	    tag->uid[0] == RFID_RANDOM_UID_MARK && tag->type != RFID_TAG_ISO14443B)
-		tag->flags |= RFID_TAG_RANDOM_UID;
+		tag->flags |= RFID_TAG_F_RANDOM_UID;
 }
 
 static bool rfid_same_uid(const struct rfid_known *known, const struct rfid_tag *seen)

@@ -15,9 +15,9 @@
 TRACE_DEFINE_ENUM(RFID_PARSE_FRAME);
 TRACE_DEFINE_ENUM(RFID_PARSE_NOISE);
 TRACE_DEFINE_ENUM(RFID_PARSE_GARBLED);
-TRACE_DEFINE_ENUM(RFID_NOT_APPLIED);
-TRACE_DEFINE_ENUM(RFID_APPLIED);
-TRACE_DEFINE_ENUM(RFID_UNKNOWN);
+TRACE_DEFINE_ENUM(RFID_OUTCOME_NOT_APPLIED);
+TRACE_DEFINE_ENUM(RFID_OUTCOME_APPLIED);
+TRACE_DEFINE_ENUM(RFID_OUTCOME_UNKNOWN);
 
 TRACE_EVENT(rfid_send,
 	    TP_PROTO(int reader, const u8 *start, size_t start_len, size_t len),
@@ -68,9 +68,9 @@ TRACE_EVENT(rfid_request,
 	    TP_printk("reader=%d ioctl=0x%02x tag=%llu err=%d %s done=%u code=%s card=0x%02x",
 		      __entry->reader, __entry->nr, __entry->tag, __entry->err,
 		      __print_symbolic(__entry->outcome,
-				       { RFID_NOT_APPLIED, "not-applied" },
-				       { RFID_APPLIED, "applied" },
-				       { RFID_UNKNOWN, "unknown" }),
+				       { RFID_OUTCOME_NOT_APPLIED, "not-applied" },
+				       { RFID_OUTCOME_APPLIED, "applied" },
+				       { RFID_OUTCOME_UNKNOWN, "unknown" }),
 		      __entry->done, __entry->code, __entry->card_code));
 
 #endif

@@ -83,13 +83,13 @@ static inline int rfid_take_uid(struct rfid_tag *tag, const u8 *uid, size_t len)
 static inline void rfid_take_atqa(struct rfid_tag *tag, u16 atqa)
 {
 	tag->atqa = atqa;
-	tag->flags |= RFID_TAG_HAS_ATQA;
+	tag->flags |= RFID_TAG_F_HAS_ATQA;
 }
 
 static inline void rfid_take_sak(struct rfid_tag *tag, u8 sak)
 {
 	tag->sak = sak;
-	tag->flags |= RFID_TAG_HAS_SAK;
+	tag->flags |= RFID_TAG_F_HAS_SAK;
 }
 
 #endif

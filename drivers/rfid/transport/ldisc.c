@@ -114,7 +114,7 @@ static __poll_t rfid_ldisc_poll(struct tty_struct *tty, struct file *file, poll_
 	return tty_hung_up_p(file) || test_bit(TTY_OTHER_CLOSED, &tty->flags) ? EPOLLHUP : 0;
 }
 
-static int rfid_ldisc_list_dialect(unsigned int cmd, void __user *user)
+static int rfid_ldisc_enum_dialect(unsigned int cmd, void __user *user)
 {
 	const struct rfid_dialect *dialect;
 	struct rfid_dialect_info info;
@@ -148,8 +148,8 @@ static int rfid_ldisc_attach(struct tty_struct *tty, unsigned int cmd, void __us
 
 static int rfid_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
-	if (rfid_ioctl_is(cmd, RFID_IOC_LIST_DIALECT))
-		return rfid_ldisc_list_dialect(cmd, (void __user *)arg);
+	if (rfid_ioctl_is(cmd, RFID_IOC_ENUM_DIALECT))
+		return rfid_ldisc_enum_dialect(cmd, (void __user *)arg);
 	if (rfid_ioctl_is(cmd, RFID_IOC_ATTACH))
 		return rfid_ldisc_attach(tty, cmd, (void __user *)arg);
 	return tty_mode_ioctl(tty, cmd, arg);

@@ -19,7 +19,8 @@ static int move_blocks(struct reader *r, unsigned long request, unsigned int blo
 	if (!ret) {
 		CHECK_EQ(r->req.result.done, count);
 		CHECK_EQ(r->req.result.outcome,
-			 request == RFID_IOC_WRITE_BLOCKS ? RFID_APPLIED : RFID_NOT_APPLIED);
+			 request == RFID_IOC_WRITE_BLOCKS ?
+			 RFID_OUTCOME_APPLIED : RFID_OUTCOME_NOT_APPLIED);
 	}
 	return ret;
 }
@@ -48,7 +49,7 @@ int value_op(struct reader *r, enum rfid_value_op op, unsigned int block, int32_
 	ret = reader_request(r, RFID_IOC_VALUE, &request);
 	if (!ret)
 		CHECK_EQ(request.req.result.outcome,
-			 op == RFID_VALUE_GET ? RFID_NOT_APPLIED : RFID_APPLIED);
+			 op == RFID_VALUE_GET ? RFID_OUTCOME_NOT_APPLIED : RFID_OUTCOME_APPLIED);
 	if (value)
 		*value = request.value;
 	return ret;

@@ -14,7 +14,8 @@ static int own_request(struct reader *r, unsigned long request, void *arg)
 	r->req.result = own.req.result;
 	if (!ret)
 		CHECK_EQ(r->req.result.outcome,
-			 request == RFID_IOC_GET_CONTROL ? RFID_NOT_APPLIED : RFID_APPLIED);
+			 request == RFID_IOC_GET_CONTROL ?
+			 RFID_OUTCOME_NOT_APPLIED : RFID_OUTCOME_APPLIED);
 	return ret;
 }
 
@@ -54,7 +55,7 @@ bool control_list(struct reader *r, unsigned int index, struct rfid_control_info
 	int ret;
 
 	*info = (struct rfid_control_info){ .index = index };
-	ret = call(r->fd, RFID_IOC_LIST_CONTROL, info);
+	ret = call(r->fd, RFID_IOC_ENUM_CONTROL, info);
 	CHECK(!ret || ret == -ENOENT);
 	return !ret;
 }

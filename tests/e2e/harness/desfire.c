@@ -13,7 +13,7 @@ enum rfid_key_type usual_key_type(void)
 struct rfid_key seeded_key(enum rfid_key_type type, unsigned int number, unsigned int seed)
 {
 	struct rfid_key key = {
-		.source = RFID_KEY_INLINE,
+		.source = RFID_KEY_SRC_INLINE,
 		.type = type,
 		.number = number,
 		.len = type == RFID_KEY_3K3DES ? 24 : 16,
@@ -44,9 +44,9 @@ int desfire(struct reader *r, struct rfid_desfire *request)
 	note("operation %u in %06X on %X", request->op, request->aid, request->target);
 	ret = reader_request(r, RFID_IOC_DESFIRE, request);
 	if (only_asks(request->op))
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	else if (!ret)
-		CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	CHECK(ret || !r->req.result.card_code);
 	return ret;
 }
@@ -71,9 +71,9 @@ int transact(struct reader *r, uint32_t aid, struct rfid_step *steps, unsigned i
 	CHECK_EQ(r->req.result.done, count);
 	CHECK_OK(r->req.result.card_code);
 	if (r->req.flags & (RFID_F_HOLD | RFID_F_ABORT))
-		CHECK_EQ(r->req.result.outcome, RFID_NOT_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	else if (changes || !count)
-		CHECK_EQ(r->req.result.outcome, RFID_APPLIED);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	return 0;
 }
 
@@ -81,7 +81,7 @@ void check_refused(const char *where, struct reader *r, int got, int error, int 
 {
 	check_eq(where, "the request's result", got, error);
 	check_eq(where, "the card's status", r->req.result.card_code, status);
-	check_eq(where, "the outcome", r->req.result.outcome, RFID_NOT_APPLIED);
+	check_eq(where, "the outcome", r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 }
 
 static struct rfid_step data_step(enum rfid_step_op op, unsigned int file, uint32_t offset,
@@ -160,7 +160,7 @@ struct rfid_desfire_file file_of(enum rfid_file_type type, enum rfid_comm comm)
 	struct rfid_desfire_file file = { .type = type, .comm = comm };
 
 	if (type == RFID_FILE_VALUE) {
-		file.flags = RFID_FILE_LIMITED_CREDIT;
+		file.flags = RFID_FILE_F_LIMITED_CREDIT;
 		file.lower = PURSE_LOWER;
 		file.upper = PURSE_UPPER;
 		file.value = PURSE_VALUE;

@@ -156,10 +156,10 @@ int reader_request(struct reader *r, unsigned long request, void *arg)
 	/* What holds for every request. One that is interrupted has not begun. */
 	if (ret == -EINTR)
 		return ret;
-	CHECK_RANGE(result->outcome, RFID_NOT_APPLIED, RFID_UNKNOWN);
+	CHECK_RANGE(result->outcome, RFID_OUTCOME_NOT_APPLIED, RFID_OUTCOME_UNKNOWN);
 	CHECK_OK(result->reserved);
 	CHECK(memchr(result->reader_code, 0, sizeof(result->reader_code)));
-	CHECK(ret || (result->outcome != RFID_UNKNOWN && !result->reader_code[0]));
+	CHECK(ret || (result->outcome != RFID_OUTCOME_UNKNOWN && !result->reader_code[0]));
 	CHECK(!r->req.tag || !result->tag || result->tag == r->req.tag);
 	return ret;
 }
@@ -246,7 +246,7 @@ struct rfid_tag take_away(struct reader *r, const char *name)
 
 struct rfid_key inline_key(enum rfid_key_type type, const char *digits)
 {
-	struct rfid_key key = { .source = RFID_KEY_INLINE, .type = type };
+	struct rfid_key key = { .source = RFID_KEY_SRC_INLINE, .type = type };
 
 	key.len = unhex(key.data, sizeof(key.data), digits);
 	return key;

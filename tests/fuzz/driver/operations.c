@@ -40,10 +40,12 @@ static u32 take_between(struct run *run, u32 least, u32 most)
 static struct rfid_key take_key(struct run *run, u8 first_type, u8 last_type)
 {
 	static const u8 sizes[] = { 0, 6, 6, 16, 24, 16, 16 };
-	struct rfid_key key = { .source = take_between(run, RFID_KEY_INLINE, RFID_KEY_SLOT) };
+	struct rfid_key key = {
+		.source = take_between(run, RFID_KEY_SRC_INLINE, RFID_KEY_SRC_SLOT),
+	};
 
 	key.type = take_between(run, first_type, last_type);
-	key.len = key.source == RFID_KEY_INLINE ? sizes[key.type] : 0;
+	key.len = key.source == RFID_KEY_SRC_INLINE ? sizes[key.type] : 0;
 	return key;
 }
 

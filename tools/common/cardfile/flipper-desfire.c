@@ -133,7 +133,7 @@ static bool take_file_field(const struct source *source, const char *name, const
 	if (!strcasecmp(name, "Access Rights"))
 		return take_rights(source, value, settings);
 	if (!strcasecmp(name, "Limited Credit Enabled"))
-		return take_bit(source, value, &settings->flags, RFID_FILE_LIMITED_CREDIT);
+		return take_bit(source, value, &settings->flags, RFID_FILE_F_LIMITED_CREDIT);
 	if (!strcasecmp(name, "Type")) {
 		file->has_settings = true;
 		return take_byte(source, value, UINT8_MAX, &settings->type);

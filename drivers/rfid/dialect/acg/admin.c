@@ -395,7 +395,7 @@ static int acg_hear(struct rfid_reader *reader, struct rfid_tag *tag)
 	int err;
 
 	err = acg_recv(reader) ?: acg_decode_tag(&acg->frame, tag);
-	if (err || !(tag->flags & RFID_TAG_HAS_ATQA))
+	if (err || !(tag->flags & RFID_TAG_F_HAS_ATQA))
 		return err ?: -EBADMSG;
 
 	for (err = acg_command(reader, ".", NULL, 0); !err; err = acg_recv(reader))

@@ -71,7 +71,7 @@ int acg_select(struct rfid_reader *reader, struct rfid_tag *tag)
 	struct acg_frame *frame = &acg->frame;
 	int err;
 
-	if (tag->flags & RFID_TAG_RANDOM_UID)
+	if (tag->flags & RFID_TAG_F_RANDOM_UID)
 		req = (struct acg_request){ "s" };
 
 	acg->st = tag->type == RFID_TAG_SR176 || tag->type == RFID_TAG_SRIX4K;
@@ -95,7 +95,7 @@ static int acg_auth(struct rfid_reader *reader, const struct rfid_key *key, u8 b
 	bool a = key->type == RFID_KEY_A;
 	int err;
 
-	if (key->source != RFID_KEY_INLINE) {
+	if (key->source != RFID_KEY_SRC_INLINE) {
 		data[1] = (a ? ACG_STORED_KEY_A : ACG_STORED_KEY_B) + key->slot;
 		return acg_order(reader, "l", data, 2, "L");
 	}

@@ -109,7 +109,7 @@ static int acg_desfire_order(struct rfid_reader *reader, struct acg_desfire_requ
 static int acg_desfire_check(const struct rfid_desfire *req)
 {
 	if (req->op == RFID_DESFIRE_CHANGE_KEY &&
-	    (req->new_key.source == RFID_KEY_SLOT || req->old_key.source == RFID_KEY_SLOT))
+	    (req->new_key.source == RFID_KEY_SRC_SLOT || req->old_key.source == RFID_KEY_SRC_SLOT))
 		return -EOPNOTSUPP;
 	return 0;
 }
@@ -123,7 +123,7 @@ static int acg_desfire_activate(struct rfid_reader *reader, struct rfid_tag *tag
 	int err;
 
 	/* Without a name, it could be another card that is selected. */
-	if (!acg->air_speed || tag->flags & RFID_TAG_RANDOM_UID)
+	if (!acg->air_speed || tag->flags & RFID_TAG_F_RANDOM_UID)
 		return 0;
 
 	err = acg_query(reader, "h", &option, 1, &option, 1) ?: acg_send_search(reader, &req) ?:

@@ -134,7 +134,8 @@ static int duali_batch(struct rfid_reader *reader, u32 subcommand, const struct 
 	const struct rfid_key *key = bytes->app.key;
 	int ret;
 
-	if (key->source != RFID_KEY_INLINE || key->type < RFID_KEY_DES || key->type > RFID_KEY_AES)
+	if (key->source != RFID_KEY_SRC_INLINE || key->type < RFID_KEY_DES ||
+	    key->type > RFID_KEY_AES)
 		return -EINVAL;
 
 	ret = duali_batch_key(reader, bytes->app.aid, key) ?:

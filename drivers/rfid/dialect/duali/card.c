@@ -104,7 +104,7 @@ static int duali_auth(struct rfid_reader *reader, const struct rfid_key *key, u8
 	u8 *data = duali_data(reader);
 
 	data[0] = duali_key_mode(key);
-	if (key->source != RFID_KEY_INLINE) {
+	if (key->source != RFID_KEY_SRC_INLINE) {
 		data[1] = key->slot;
 		data[2] = block;
 		return duali_order(reader, DUALI_AUTH_STORED, 3);

@@ -108,7 +108,7 @@ static int gnetplus_auth(struct rfid_reader *reader, const struct rfid_key *key,
 	u8 data[2 + CLASSIC_KEY_SIZE] = { gnetplus_key_type(key), classic_sector(block) };
 	int err;
 
-	if (key->source != RFID_KEY_INLINE)
+	if (key->source != RFID_KEY_SRC_INLINE)
 		return gnetplus_order(reader, GNETPLUS_AUTH_STORED, data, 2);
 
 	memcpy(data + 2, key->data, CLASSIC_KEY_SIZE);

@@ -94,7 +94,7 @@ static int gnetplus_card_order(struct rfid_reader *reader, unsigned int slow_ms)
 static int gnetplus_desfire_check(const struct rfid_desfire *req)
 {
 	if (req->op == RFID_DESFIRE_CHANGE_KEY &&
-	    (req->new_key.len != GNETPLUS_KEY_SIZE || req->old_key.source == RFID_KEY_SLOT))
+	    (req->new_key.len != GNETPLUS_KEY_SIZE || req->old_key.source == RFID_KEY_SRC_SLOT))
 		return -EOPNOTSUPP;
 	return 0;
 }
@@ -118,7 +118,7 @@ static int gnetplus_desfire_select(struct rfid_reader *reader, u32 aid)
 static int gnetplus_desfire_auth(struct rfid_reader *reader, const struct rfid_key *key)
 {
 	struct gnetplus_frame *frame = gnetplus_begin(reader, GNETPLUS_AUTHENTICATE);
-	bool stored = key->source == RFID_KEY_SLOT;
+	bool stored = key->source == RFID_KEY_SRC_SLOT;
 
 	*gnetplus_put(frame, 1) = stored ? key->slot : key->number;
 	*gnetplus_put(frame, 1) = desfire_crypto_bits(key->type);

@@ -13,7 +13,7 @@ static int metratec_auth(struct rfid_reader *reader, const struct rfid_key *key,
 	struct metratec *metratec = reader->priv;
 	int err;
 
-	if (key->source == RFID_KEY_INLINE)
+	if (key->source == RFID_KEY_SRC_INLINE)
 		return metratec_order(reader, "AUT DRT %6phN %c %u", key->data, type, block);
 
 	if (metratec->slot != key->slot + 1) {

@@ -22,10 +22,10 @@ static u8 *ufr_begin(struct ufr_request *req, u8 code, const struct rfid_key *ke
 {
 	*req = (struct ufr_request){ .code = code, .len = 4 };
 
-	if (key->source == RFID_KEY_INLINE) {
+	if (key->source == RFID_KEY_SRC_INLINE) {
 		req->par[0] = UFR_AUTH_PROVIDED;
 		memcpy(ufr_put(req, CLASSIC_KEY_SIZE), key->data, CLASSIC_KEY_SIZE);
-	} else if (key->source == RFID_KEY_AUTO) {
+	} else if (key->source == RFID_KEY_SRC_AUTO) {
 		req->par[0] = UFR_AUTH_AUTO(key->slot);
 	} else {
 		req->par[0] = UFR_AUTH_SLOT;

@@ -113,7 +113,7 @@ static void ufr_put_aid(struct ufr_request *req, u32 aid)
 static void ufr_desfire_begin(struct ufr_request *req, u8 code, const struct rfid_key *key)
 {
 	*req = (struct ufr_request){ .code = code };
-	ufr_put_byte(req, key->source == RFID_KEY_SLOT);
+	ufr_put_byte(req, key->source == RFID_KEY_SRC_SLOT);
 	ufr_put_byte(req, key->slot);
 	ufr_put_key(req, key);
 }
@@ -125,7 +125,8 @@ static void ufr_put_key_change(struct ufr_request *req, const struct rfid_key *k
 	const struct rfid_key *old = change->old_key.source ? &change->old_key : key;
 	const struct rfid_key *new = &change->new_key;
 
-	req->ext[0] |= (new->source == RFID_KEY_SLOT) << 1 | (old->source == RFID_KEY_SLOT) << 2 |
+	req->ext[0] |= (new->source == RFID_KEY_SRC_SLOT) << 1 |
+		       (old->source == RFID_KEY_SRC_SLOT) << 2 |
 		       old->slot << 4;
 	req->ext[1] |= new->slot << 4;
 	ufr_put_byte(req, key->number);

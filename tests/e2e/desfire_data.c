@@ -186,11 +186,12 @@ TEST(desfire_unlisted_files, PURSE_READERS)
 	CHECK_HEX(data, FILE_SIZE, peek_file(r, BACKUP_FILE));
 
 	CHECK_OK(TRANSACT(r, append(LINEAR_FILE, data + RECORD_SIZE)));
-	step = read_records(LINEAR_FILE, 0, 0, back, sizeof(back));
+	step = read_records(LINEAR_FILE, 0, dialect_is(GNETPLUS) ? 2 : 0, back, sizeof(back));
 	CHECK_OK(transact(r, AID, &step, 1));
 	CHECK_EQ(step.done, 2 * RECORD_SIZE);
 	CHECK_MEM(back, data, step.done);
-	CHECK_EQ(TRANSACT(r, read_records(LINEAR_FILE, 0, 0, back, RECORD_SIZE)), -EMSGSIZE);
+	CHECK_EQ(TRANSACT(r, read_records(LINEAR_FILE, 0, step.count, back, RECORD_SIZE)),
+		 -EMSGSIZE);
 
 	sim_do(r->sim, "fault lost on commit");
 	CHECK_OK(TRANSACT(r, debit(30)));

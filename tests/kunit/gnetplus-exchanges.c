@@ -116,6 +116,11 @@ KUNIT_ARRAY_PARAM_DESC(classic_examples, classic_examples, name);
 #define CARD_VERSION	"0401010100180504010101041805041917795A1B80CF0A1B2C3D2111"
 #define FOUND		REQUEST, ":0006024403", ":004000", ":000607041917795A1B80"
 
+#define ONE_RECORD	":005C09 01 00000001 00000001", ":000604 00000005"
+#define TWO_RECORDS	":000903 12C0 0A", ":00060A 22*5 33*5"
+#define UNSIZED(n, room) \
+	.step = { .op = RFID_STEP_READ_RECORDS, .file = 1, .offset = 1, .count = n, .len = room }
+
 static const struct example desfire_examples[] = {
 	/* The request before 40h is the driver's own, for the ATQA. */
 	{ "40h activate", play_scan, { FOUND }, .ret = 1, .answer = "041917795A1B80 atqa=0344" },
@@ -233,6 +238,14 @@ static const struct example desfire_examples[] = {
 	  .step = { .op = RFID_STEP_READ_RECORDS, .file = 1, .offset = 1, .count = 2, .value = 5,
 		    .len = 10 },
 	  .ret = 10, .answer = "22222222223333333333" },
+	{ "5Ch of unknown size", play_step,
+	  { ONE_RECORD, ":005C09 01 00000001 00000002", ":000604 00000005", TWO_RECORDS },
+	  UNSIZED(2, 128), .ret = 10, .answer = "22222222223333333333" },
+	{ "5Ch answers with the total", play_step,
+	  { ONE_RECORD, ":005C09 01 00000001 00000002", ":000604 0000000A", TWO_RECORDS },
+	  UNSIZED(2, 128), .ret = 10, .answer = "22222222223333333333" },
+	{ "5Ch without room", play_step, { ONE_RECORD }, UNSIZED(2, 9), .ret = -EMSGSIZE },
+	{ "5Ch of unknown size and number", play_step, UNSIZED(0, 128), .ret = -EOPNOTSUPP },
 	{ "5Dh", play_step, { ":005D01 03", ACK },
 	  .step = { .op = RFID_STEP_CLEAR_RECORDS, .file = 3 } },
 	{ "5Eh", play_commit, { ":005E00", ACK } },

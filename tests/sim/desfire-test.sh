@@ -80,7 +80,7 @@ test_records() {
 	nak 5C '02 00000000 00000000' BE
 	record 11 && record 22 && record 33 && record 44
 	shows 'peek-file d 1 2' '22 33 44'
-	gnet 5C '02 00000001 00000002' 00000002
+	gnet 5C '02 00000001 00000002' 00000001
 	gnet 09 '1000 02' 2233
 	gnet 4E 02 '04 00 EEE0 00000001 00000004 00000003'
 	gnet 5D 02

@@ -383,6 +383,14 @@ bool desfire_at_card_level(struct reader *r)
 	return card && !card->desfire->selected->aid;
 }
 
+/* Of a file that has just been read. */
+size_t desfire_record_size(struct reader *r, unsigned int file)
+{
+	const struct card *card = field_iso_dep(r);
+
+	return card ? card->desfire->selected->file[file]->size : 0;
+}
+
 static enum desfire_status begin(struct reader *r, struct request *q)
 {
 	q->card = field_iso_dep(r);

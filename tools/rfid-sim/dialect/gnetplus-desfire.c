@@ -105,7 +105,10 @@ static unsigned int read_to_buffer(struct gnetplus *g)
 	if (error || answer.len > GNET_BUFFER_SIZE)
 		return error ?: GNET_OVERRUN;
 	memcpy(g->buffer, answer.data, answer.len);
-	buf_be(g->out, answer.len, 4);
+	if (g->command->native == DF_READ_RECORDS)
+		buf_be(g->out, desfire_record_size(&g->r, g->data[0]), 4);
+	else
+		buf_be(g->out, answer.len, 4);
 	return GNET_ACK;
 }
 

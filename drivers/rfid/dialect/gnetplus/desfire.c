@@ -178,19 +178,49 @@ static int gnetplus_fill_buffer(struct rfid_reader *reader, const u8 *data, size
 	return ret;
 }
 
-/* After a read, whose ACK is in the frame. For records, that may be their size. */
-static int gnetplus_fetch_buffer(struct rfid_reader *reader, const struct rfid_step *step, u8 *data)
+static int gnetplus_send_step(struct rfid_reader *reader, const struct rfid_step *step)
+{
+	struct gnetplus_frame *frame = gnetplus_begin(reader, gnetplus_step_commands[step->op]);
+
+	frame->len = desfire_pack_step(frame->data, step, DESFIRE_WIDE);
+	return gnetplus_card_exchange(reader, 0);
+}
+
+/*
+ * The length of records whose size is not known. An ACK may give the size of one
+ * or of all that were read, so ask for one. Nothing tells how many a file holds.
+ */
+static int gnetplus_measure_records(struct rfid_reader *reader, const struct rfid_step *step)
 {
 	struct gnetplus *gnetplus = reader->priv;
-	u32 len = step->len;
+	struct rfid_step one = *step;
+	u32 size;
+	int ret;
+
+	if (!step->count)
+		return -EOPNOTSUPP;
+
+	one.count = 1;
+	ret = gnetplus_send_step(reader, &one);
+	if (ret < 0)
+		return ret;
+	size = get_unaligned_be32(gnetplus->frame.data);
+	if (ret != sizeof(u32) || !size)
+		return -EBADMSG;
+	return size > step->len / step->count ? -EMSGSIZE : size * step->count;
+}
+
+static int gnetplus_read_file(struct rfid_reader *reader, const struct rfid_step *step, u8 *data)
+{
+	struct gnetplus *gnetplus = reader->priv;
+	int ret, len = step->len;
 	u8 where[3];
 
-	if (gnetplus->frame.len != sizeof(u32))
-		return -EBADMSG;
 	if (step->op == RFID_STEP_READ_RECORDS && !step->value)
-		len = get_unaligned_be32(gnetplus->frame.data);
-	if (!len || len > step->len)
-		return len ? -EMSGSIZE : -EBADMSG;
+		len = gnetplus_measure_records(reader, step);
+	ret = len < 0 ? len : gnetplus_send_step(reader, step);
+	if (ret != sizeof(u32))
+		return ret < 0 ? ret : -EBADMSG;
 
 	put_unaligned_be16(gnetplus->buffer, where);
 	where[2] = len;
@@ -201,27 +231,25 @@ static int gnetplus_fetch_buffer(struct rfid_reader *reader, const struct rfid_s
 static int gnetplus_desfire_step(struct rfid_reader *reader, const struct rfid_app *app,
 				 struct rfid_step *step, u8 *data)
 {
-	struct gnetplus_frame *frame;
+	struct gnetplus *gnetplus = reader->priv;
 	int ret;
 
+	if (desfire_step_reads(step))
+		return gnetplus_read_file(reader, step, data);
 	if (desfire_step_writes(step)) {
 		ret = gnetplus_fill_buffer(reader, data, step->len);
 		if (ret)
 			return ret;
 	}
 
-	frame = gnetplus_begin(reader, gnetplus_step_commands[step->op]);
-	frame->len = desfire_pack_step(frame->data, step, DESFIRE_WIDE);
-	ret = gnetplus_card_exchange(reader, 0);
+	ret = gnetplus_send_step(reader, step);
 	if (ret < 0)
 		return ret;
 
-	if (desfire_step_reads(step))
-		return gnetplus_fetch_buffer(reader, step, data);
 	/* A change is answered by a status, or by the length or the amount again. */
 	if (desfire_step_changes(step) && ret <= sizeof(u32))
 		ret = 0;
-	return desfire_unpack_step(step, data, frame->data, ret, DESFIRE_WIDE);
+	return desfire_unpack_step(step, data, gnetplus->frame.data, ret, DESFIRE_WIDE);
 }
 
 static int gnetplus_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)

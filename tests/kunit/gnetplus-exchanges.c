@@ -136,6 +136,8 @@ static const struct example desfire_examples[] = {
 	  .key = SLOT(AES, 2, 13) },
 	{ "43h refused", play_auth_app, { ":004312 00 80" COUNT_16, ":001502AE00" },
 	  .key = KEY(AES, 0, COUNT_16), .ret = -EACCES, .answer = "AE/AE" },
+	{ "43h refused, MSB first", play_auth_app, { ":004312 00 80" COUNT_16, ":00150200AE" },
+	  .key = KEY(AES, 0, COUNT_16), .ret = -EACCES, .answer = "AE/AE" },
 	{ "44h get", play_manage, { ":004400", ":000602 0B 83" },
 	  .req.op = RFID_DESFIRE_GET_KEY_SETTINGS, .answer = "0B 3 aes" },
 	{ "44h set", play_manage, { ":004401 E9", ":0006020000" },

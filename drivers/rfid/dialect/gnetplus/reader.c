@@ -89,6 +89,10 @@ int gnetplus_reply(struct rfid_reader *reader)
 	if (!frame->len)
 		return -EBADMSG;
 
+	/* A code of two bytes may be a number, MSB first. */
+	if (frame->len == 2 && !frame->data[0])
+		frame->data[0] = frame->data[1];
+
 	err = -EIO;
 	for (i = 0; i < ARRAY_SIZE(gnetplus_errors); i++)
 		if (gnetplus_errors[i].code == frame->data[0])

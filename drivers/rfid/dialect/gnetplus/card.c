@@ -11,6 +11,7 @@
 #define GNETPLUS_ADD		0xc1
 
 #define GNETPLUS_SERIAL_SIZE	4
+#define GNETPLUS_UID_MAX	10
 #define ATQA_UID_SIZE		0x00c0
 #define CASCADE_TAG		0x88
 
@@ -63,15 +64,22 @@ int gnetplus_activate(struct rfid_reader *reader, struct rfid_tag *tag)
 
 static int gnetplus_select(struct rfid_reader *reader, struct rfid_tag *tag)
 {
-	u8 serial[GNETPLUS_SERIAL_SIZE], uid[2 * GNETPLUS_SERIAL_SIZE], sak;
-	int err;
+	u8 serial[GNETPLUS_SERIAL_SIZE], uid[GNETPLUS_UID_MAX], sak;
+	struct gnetplus *gnetplus = reader->priv;
+	int err, len, i;
 
-	err = gnetplus_query(reader, GNETPLUS_ANTICOLLISION, NULL, 0, serial, sizeof(serial)) ?:
-	      gnetplus_query(reader, GNETPLUS_SELECT, serial, sizeof(serial), &sak, 1);
-	if (err)
-		return err;
+	/* Some firmware gives a long UID whole, and selects by the last four bytes of that. */
+	len = gnetplus_command(reader, GNETPLUS_ANTICOLLISION, NULL, 0);
+	if (len < GNETPLUS_SERIAL_SIZE || len > GNETPLUS_UID_MAX)
+		return len < 0 ? len : -EBADMSG;
+	for (i = 0; i < len; i++)
+		uid[i] = gnetplus->frame.data[len - 1 - i];
+	gnetplus_reverse_serial(serial, uid);
 
-	gnetplus_reverse_serial(uid, serial);
+	err = gnetplus_query(reader, GNETPLUS_SELECT, serial, sizeof(serial), &sak, 1);
+	if (err || len > GNETPLUS_SERIAL_SIZE)
+		return err ?: rfid_take_uid(tag, uid, len);
+
 	if (!(tag->atqa & ATQA_UID_SIZE)) {
 		rfid_take_sak(tag, sak);
 		return rfid_take_uid(tag, uid, sizeof(serial));
@@ -82,7 +90,7 @@ static int gnetplus_select(struct rfid_reader *reader, struct rfid_tag *tag)
 	if (err || uid[0] != CASCADE_TAG)
 		return err ?: -EIO;
 	gnetplus_reverse_serial(uid + sizeof(serial), serial);
-	return rfid_take_uid(tag, uid + 1, sizeof(uid) - 1);
+	return rfid_take_uid(tag, uid + 1, 2 * sizeof(serial) - 1);
 }
 
 int gnetplus_scan(struct rfid_reader *reader, struct rfid_tag *tag)

@@ -14,6 +14,7 @@ enum { AUTH_DES = 0x3A01, SAVE_DES = 0x3A03, AUTH_EV2_FIRST = 0x3A07 };
 #define FLAG_CMAC	BIT(4)
 
 #define TRANSFER_MAX	250
+#define FRAME_MAX	60
 
 /* The reader's own form of Change Key, after the card's command code. */
 enum { CHANGE_NUMBER = 1, CHANGE_VERSION, CHANGE_OLD_LEN, CHANGE_NEW_LEN, CHANGE_KEYS };
@@ -123,10 +124,10 @@ static enum duali_response transparent(struct duali *d)
 	/* With the wrong part enciphered, the card gets a command that it cannot parse. */
 	if (flags & FLAG_CIPHER && clear != header)
 		len = 1;
-	if (flags & (FLAG_JOIN | FLAG_CIPHER))
+	if (flags & FLAG_JOIN)
 		status = desfire_run(&d->r, comm, *command, command + 1, len - 1, &answer);
 	else
-		status = desfire_frame(&d->r, comm, command, len, &answer);
+		status = desfire_frame(&d->r, comm, command, least(len, FRAME_MAX), &answer);
 	return pass_on(d, status, &answer);
 }
 

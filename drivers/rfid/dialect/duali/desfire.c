@@ -12,8 +12,10 @@
 #define DUALI_FIND_A		'A'
 #define DUALI_TRANSFER_MAX	250
 
-/* A card sends up to this much in one frame. */
+/* A card sends or takes up to this much in one frame. */
 #define DESFIRE_FRAME_MAX	59
+#define DESFIRE_CMAC_SIZE	8
+#define DESFIRE_PADDING_MAX	16
 
 #define DUALI_FLAG_CIPHER	0x01
 #define DUALI_FLAG_CRC16	0x02
@@ -71,6 +73,13 @@ static u8 duali_flags(const struct rfid_key *key, enum rfid_comm comm)
 		return DUALI_FLAG_CIPHER | DUALI_FLAG_CMAC;
 	return DUALI_FLAG_CIPHER |
 	       (key->type == RFID_KEY_DES ? DUALI_FLAG_CRC16 : DUALI_FLAG_CRC32);
+}
+
+/* Have the reader chain @len bytes that, once protected, may not fit a frame. */
+static u8 duali_chain(u8 flags, size_t len)
+{
+	len += DESFIRE_CMAC_SIZE + (flags & DUALI_FLAG_CIPHER ? DESFIRE_PADDING_MAX : 0);
+	return len > DESFIRE_FRAME_MAX ? flags | DUALI_FLAG_JOIN : flags;
 }
 
 /* Where the card's command is built: its code, then its parameters */
@@ -228,11 +237,11 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 	if (desfire_step_writes(step)) {
 		memcpy(native + len, data, step->len);
 		len += step->len;
+		flags = duali_chain(flags, len);
 	} else if (step->op == RFID_STEP_CLEAR_RECORDS) {
 		flags = 0;
-	} else if (desfire_step_reads(step) && step->len > DESFIRE_FRAME_MAX &&
-		   step->comm != RFID_COMM_FULL) {
-		flags |= DUALI_FLAG_JOIN;
+	} else if (desfire_step_reads(step)) {
+		flags = duali_chain(flags, step->len);
 	}
 
 	ret = duali_transparent(reader, flags, clear, len);

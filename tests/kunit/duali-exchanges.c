@@ -203,6 +203,14 @@ static const struct example derived_examples[] = {
 	{ "a commit is not sent again", play_commit, { "3A020101C7", "" }, WITH_AES,
 	  .ret = -ETIMEDOUT },
 	{ "abort", play_abort, { "3A020001A7", DONE }, WITH_AES },
+	{ "EV2 commit", play_commit, { "3A021001C7", DONE }, WITH_EV2 },
+	{ "EV2 abort", play_abort, { "3A021001A7", DONE }, WITH_EV2 },
+	{ "EV2 clear", play_step, { "3A021002EB03", DONE }, WITH_EV2,
+	  .step = { .op = RFID_STEP_CLEAR_RECORDS, .file = 3 } },
+	{ "EV2 delete", play_manage, { "3A021002DF00", DONE }, WITH_EV2,
+	  .req.op = RFID_DESFIRE_DELETE_FILE },
+	{ "EV2 list", play_manage, { "3A0218016A", DONE }, WITH_EV2,
+	  .req.op = RFID_DESFIRE_LIST_APPS },
 };
 
 KUNIT_ARRAY_PARAM_DESC(derived_examples, derived_examples, name);

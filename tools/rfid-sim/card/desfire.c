@@ -383,6 +383,13 @@ bool desfire_at_card_level(struct reader *r)
 	return card && !card->desfire->selected->aid;
 }
 
+bool desfire_authenticated(struct reader *r)
+{
+	const struct card *card = field_iso_dep(r);
+
+	return card && card->desfire->key != NOT_AUTHENTICATED;
+}
+
 /* Of a file that has just been read. */
 size_t desfire_record_size(struct reader *r, unsigned int file)
 {

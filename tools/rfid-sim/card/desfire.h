@@ -110,6 +110,7 @@ size_t desfire_header_size(uint8_t code);
 
 /* These go to the card that the reader has in ISO-DEP. */
 bool desfire_at_card_level(struct reader *r);
+bool desfire_authenticated(struct reader *r);
 size_t desfire_record_size(struct reader *r, unsigned int file);
 enum desfire_status desfire_authenticate(struct reader *r, unsigned int number,
 					 enum desfire_key_type type, const uint8_t *key);

@@ -57,6 +57,17 @@ static bool reads_file(uint8_t code)
 	return code == DF_READ_DATA || code == DF_READ_RECORDS || code == DF_GET_VALUE;
 }
 
+/* After EV2's authentication, all but these need a MAC. */
+static bool may_be_plain(uint8_t code)
+{
+	static const uint8_t codes[] = {
+		DF_WRITE_DATA, DF_WRITE_RECORD, DF_CREDIT, DF_DEBIT, DF_LIMITED_CREDIT,
+		DF_CHANGE_FILE_SETTINGS, DF_SELECT_APPLICATION, DF_CONTINUE,
+	};
+
+	return reads_file(code) || memchr(codes, code, sizeof(codes));
+}
+
 /* What the flags do to a command, as COMM_*; 0 if they do not suit the session's key. */
 static unsigned int protection(const struct duali *d, uint8_t flags, uint8_t code)
 {
@@ -121,6 +132,9 @@ static enum duali_response transparent(struct duali *d)
 		return DUALI_TOO_MUCH_FROM_HOST;
 	if (*command == DF_CHANGE_KEY)
 		return pass_on(d, change_key(d, command, len), &answer);
+	if (d->ev2 && desfire_authenticated(&d->r) && !(flags & FLAG_CMAC) &&
+	    !may_be_plain(*command))
+		return pass_on(d, DF_LENGTH_ERROR, &answer);
 	/* With the wrong part enciphered, the card gets a command that it cannot parse. */
 	if (flags & FLAG_CIPHER && clear != header)
 		len = 1;

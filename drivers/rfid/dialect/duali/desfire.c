@@ -75,6 +75,12 @@ static u8 duali_flags(const struct rfid_key *key, enum rfid_comm comm)
 	       (key->type == RFID_KEY_DES ? DUALI_FLAG_CRC16 : DUALI_FLAG_CRC32);
 }
 
+/* After EV2's authentication, a command that moves no file's data has at least a MAC. */
+static u8 duali_session_flags(const struct rfid_key *key)
+{
+	return key->type == RFID_KEY_AES_EV2 ? DUALI_FLAG_CMAC : 0;
+}
+
 /* Have the reader chain @len bytes that, once protected, may not fit a frame. */
 static u8 duali_chain(u8 flags, size_t len)
 {
@@ -188,7 +194,7 @@ static size_t duali_pack_key_change(u8 *buf, const struct rfid_app *app,
 static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_app *app,
 				struct rfid_desfire *req, u8 *data)
 {
-	u8 *native = duali_native(reader), flags = 0;
+	u8 *native = duali_native(reader), flags = duali_session_flags(app->key);
 	struct duali *duali = reader->priv;
 	size_t len, clear;
 	int ret;
@@ -199,8 +205,15 @@ static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_ap
 	clear = len;
 
 	switch (req->op) {
+	case RFID_DESFIRE_GET_VERSION:
+	case RFID_DESFIRE_LIST_APPS:
+		/* One MAC covers all the frames. */
+		if (flags)
+			flags |= DUALI_FLAG_JOIN;
+		break;
 	case RFID_DESFIRE_CHANGE_KEY:
 		len += duali_pack_key_change(native + 1, app, req);
+		flags = 0;
 		clear = 2;
 		break;
 	case RFID_DESFIRE_GET_UID:
@@ -209,6 +222,7 @@ static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_ap
 		clear = 1;
 		break;
 	case RFID_DESFIRE_SET_FILE_SETTINGS:
+		flags = 0;
 		if (req->value != RFID_COMM_FULL)
 			break;
 		fallthrough;
@@ -239,7 +253,7 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 		len += step->len;
 		flags = duali_chain(flags, len);
 	} else if (step->op == RFID_STEP_CLEAR_RECORDS) {
-		flags = 0;
+		flags = duali_session_flags(app->key);
 	} else if (desfire_step_reads(step)) {
 		flags = duali_chain(flags, step->len);
 	}
@@ -254,7 +268,7 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 /* A commit has nothing to encipher; these are the flags that the manual gives it. */
 static int duali_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)
 {
-	u8 flags = 0;
+	u8 flags = duali_session_flags(app->key);
 
 	if (commit && app->key->type == RFID_KEY_3K3DES)
 		flags = DUALI_FLAG_CIPHER | DUALI_FLAG_CRC32;

@@ -168,6 +168,7 @@ static const struct example printed_examples[] = {
 KUNIT_ARRAY_PARAM_DESC(printed_examples, printed_examples, name);
 
 #define NEXT_FRAME	"3A020001AF"
+#define CMAC		"9C015E77D20B3A10"
 
 /* These follow sections 3.1.3 and 6, and the card's own layout. */
 static const struct example derived_examples[] = {
@@ -203,6 +204,17 @@ static const struct example derived_examples[] = {
 	{ "a commit is not sent again", play_commit, { "3A020101C7", "" }, WITH_AES,
 	  .ret = -ETIMEDOUT },
 	{ "abort", play_abort, { "3A020001A7", DONE }, WITH_AES },
+	{ "a CMAC after data", play_step, { "3A020008BD000000000A0000", DONE TEN CMAC },
+	  WITH_AES, READ_TEN(PLAIN) },
+	{ "a CMAC after a debit", play_step, { "3A020502DC0110000000", DONE CMAC },
+	  WITH_3KEY, PURSE(DEBIT) },
+	{ "a CMAC after a commit", play_commit, { "3A020101C7", DONE CMAC }, WITH_AES },
+	{ "a CMAC after a list", play_manage, { "3A0200016F", DONE "0005" CMAC }, WITH_AES,
+	  .req.op = RFID_DESFIRE_LIST_FILES, .ret = 2, .answer = "0005" },
+	{ "DES has no CMAC", play_commit, { "3A020001C7", DONE CMAC }, WITH_2KEY, .ret = -EBADMSG },
+	{ "data that may still be enciphered", play_step,
+	  { "3A020508BD00000000080000", DONE COUNT_16 }, WITH_AES,
+	  .step = { .op = RFID_STEP_READ, .comm = RFID_COMM_FULL, .len = 8 }, .ret = -EBADMSG },
 	{ "EV2 commit", play_commit, { "3A021001C7", DONE }, WITH_EV2 },
 	{ "EV2 abort", play_abort, { "3A021001A7", DONE }, WITH_EV2 },
 	{ "EV2 clear", play_step, { "3A021002EB03", DONE }, WITH_EV2,

@@ -141,11 +141,26 @@ static int duali_transparent(struct rfid_reader *reader, u8 flags, size_t clear,
 	}
 }
 
-static int duali_transparent_order(struct rfid_reader *reader, u8 flags, size_t len)
+/*
+ * The length of an answer that is too long, without the card's CMAC if the reader
+ * may have left one on it. Enciphered data must come exactly: a surplus there may
+ * mean that it was not deciphered.
+ */
+static int duali_trim(const struct rfid_key *key, u8 flags, int len)
 {
-	int ret = duali_transparent(reader, flags, len, len);
+	if (key->type <= RFID_KEY_DES || len < DESFIRE_CMAC_SIZE ||
+	    (flags & DUALI_FLAG_CIPHER && len > DESFIRE_CMAC_SIZE))
+		return len;
+	return len - DESFIRE_CMAC_SIZE;
+}
 
-	return ret > 0 ? -EBADMSG : ret;
+/* A list of files has no set length, but a CMAC hardly passes for eight of their numbers. */
+static bool duali_are_files(const u8 *list, size_t len)
+{
+	while (len--)
+		if (list[len] >= RFID_APP_FILES_MAX)
+			return false;
+	return true;
 }
 
 static int duali_desfire_activate(struct rfid_reader *reader, struct rfid_tag *tag)
@@ -156,10 +171,13 @@ static int duali_desfire_activate(struct rfid_reader *reader, struct rfid_tag *t
 static int duali_desfire_select(struct rfid_reader *reader, u32 aid)
 {
 	u8 *native = duali_native(reader);
+	size_t len;
+	int ret;
 
 	native[0] = DESFIRE_SELECT_APP;
-	return duali_transparent_order(reader, 0,
-				       1 + desfire_pack_size(native + 1, aid, DESFIRE_NATIVE));
+	len = 1 + desfire_pack_size(native + 1, aid, DESFIRE_NATIVE);
+	ret = duali_transparent(reader, 0, len, len);
+	return ret > 0 ? -EBADMSG : ret;
 }
 
 /* The response holds the session key, which the port erases with the rest. */
@@ -197,7 +215,7 @@ static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_ap
 	u8 *native = duali_native(reader), flags = duali_session_flags(app->key);
 	struct duali *duali = reader->priv;
 	size_t len, clear;
-	int ret;
+	int got, ret;
 
 	native[0] = req->op == RFID_DESFIRE_CREATE_FILE ? duali_create_commands[req->file.type] :
 							  duali_manage_commands[req->op];
@@ -232,8 +250,16 @@ static int duali_desfire_manage(struct rfid_reader *reader, const struct rfid_ap
 		break;
 	}
 
-	ret = duali_transparent(reader, flags, clear, len);
-	return ret < 0 ? ret : desfire_unpack(req, data, duali->answer, ret, DESFIRE_NATIVE);
+	got = duali_transparent(reader, flags, clear, len);
+	if (got < 0)
+		return got;
+
+	ret = desfire_unpack(req, data, duali->answer, got, DESFIRE_NATIVE);
+	if (ret == -EBADMSG ||
+	    (req->op == RFID_DESFIRE_LIST_FILES && !duali_are_files(duali->answer, got)))
+		ret = desfire_unpack(req, data, duali->answer, duali_trim(app->key, flags, got),
+				     DESFIRE_NATIVE);
+	return ret;
 }
 
 static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app *app,
@@ -242,7 +268,7 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 	u8 *native = duali_native(reader), flags = duali_flags(app->key, step->comm);
 	struct duali *duali = reader->priv;
 	size_t len, clear;
-	int ret;
+	int got, ret;
 
 	native[0] = duali_step_commands[step->op];
 	len = 1 + desfire_pack_step(native + 1, step, DESFIRE_NATIVE);
@@ -258,9 +284,11 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 		flags = duali_chain(flags, step->len);
 	}
 
-	ret = duali_transparent(reader, flags, clear, len);
-	if (ret >= 0)
-		ret = desfire_unpack_step(step, data, duali->answer, ret, DESFIRE_NATIVE);
+	got = duali_transparent(reader, flags, clear, len);
+	ret = got < 0 ? got : desfire_unpack_step(step, data, duali->answer, got, DESFIRE_NATIVE);
+	if (got > 0 && ret == -EBADMSG)
+		ret = desfire_unpack_step(step, data, duali->answer,
+					  duali_trim(app->key, flags, got), DESFIRE_NATIVE);
 	memzero_explicit(duali->answer, sizeof(duali->answer));
 	return ret;
 }
@@ -269,6 +297,7 @@ static int duali_desfire_step(struct rfid_reader *reader, const struct rfid_app 
 static int duali_desfire_end(struct rfid_reader *reader, const struct rfid_app *app, bool commit)
 {
 	u8 flags = duali_session_flags(app->key);
+	int ret;
 
 	if (commit && app->key->type == RFID_KEY_3K3DES)
 		flags = DUALI_FLAG_CIPHER | DUALI_FLAG_CRC32;
@@ -276,7 +305,8 @@ static int duali_desfire_end(struct rfid_reader *reader, const struct rfid_app *
 		flags = DUALI_FLAG_CIPHER;
 
 	*duali_native(reader) = commit ? DESFIRE_COMMIT : DESFIRE_ABORT;
-	return duali_transparent_order(reader, flags, 1);
+	ret = duali_trim(app->key, flags, duali_transparent(reader, flags, 1, 1));
+	return ret > 0 ? -EBADMSG : ret;
 }
 
 const struct rfid_desfire_ops duali_desfire_ops = {

@@ -13,3 +13,12 @@ TEST(long_serial, GNETPLUS)
 	CHECK_OK(value_op(r, RFID_VALUE_SUB, 5, 30, NULL));
 	CHECK_EQ(peek_value(r, "card", 5), 70);
 }
+
+TEST(inexact_rates, ACG)
+{
+	struct reader *r = reader_start("");
+
+	reader_quiet(r);
+	CHECK_UNSENT(r, control_store(r, "baud", 230400), -ERANGE);
+	CHECK_UNSENT(r, control_store(r, "baud", 460800), -ERANGE);
+}

@@ -286,8 +286,9 @@ static const struct rfid_control_def acg_controls[] = {
 	RFID_ROW_FIELD_RESET(acg_reset_field, 255),
 	RFID_ROW_RESET(acg_reset),
 	RFID_ROW_PUSH(acg_set_push),
+	/* The reader's two higher rates are 4.84% fast, and might cut it off for good. */
 	{ "baud", GET | RFID_CONTROL_SET_STORED, RFID_EFFECT_BAUD | RFID_EFFECT_RESTARTS,
-	  .min = 9600, .max = 460800, .set = acg_set_baud },
+	  .min = 9600, .max = 115200, .set = acg_set_baud },
 	{ "address", STORED, RFID_EFFECT_ADDRESS | RFID_EFFECT_RESTARTS, .min = 1, .max = 254,
 	  .arg = ACG_ARG(ACG_EEPROM_STATION, 0xff, 0),
 	  .get = acg_get_stored, .set = acg_set_station },

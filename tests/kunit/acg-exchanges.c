@@ -300,6 +300,17 @@ static const struct example admin_examples[] = {
 
 KUNIT_ARRAY_PARAM_DESC(admin_examples, admin_examples, name);
 
+#define STORE_46H	.control = "afi", .value = 0x46, .stored = true
+
+/* Version 1 does not tell the letter F from the byte 46h. */
+static const struct example admin_v1_examples[] = {
+	{ "46h is written", play_set, { "wp1646", "46", "rp16", "46" }, STORE_46H },
+	{ "46h is not written", play_set, { "wp1646", "F", "rp16", "00" }, STORE_46H,
+	  .ret = -EIO, .answer = "F" },
+};
+
+KUNIT_ARRAY_PARAM_DESC(admin_v1_examples, admin_v1_examples, name);
+
 SCRIPT_CASE(contact, &rfid_acg_dialect, bytes_hex, bytes_hex)
 SCRIPT_CASE(classic_ascii, &rfid_acg_dialect, bytes_text, ascii_reply)
 SCRIPT_CASE(desfire_ascii, &rfid_acg_dialect, bytes_text, ascii_reply)
@@ -308,6 +319,7 @@ SCRIPT_CASE(desfire_v1, &rfid_acg_dialect, binary_request, v1_reply, prepare_v1)
 SCRIPT_CASE(classic_v2, &rfid_acg_dialect, binary_request, v2_reply, prepare_v2)
 SCRIPT_CASE(desfire_v2, &rfid_acg_dialect, binary_request, v2_reply, prepare_v2)
 SCRIPT_CASE(admin, &rfid_acg_dialect, bytes_text, ascii_reply)
+SCRIPT_CASE(admin_v1, &rfid_acg_dialect, binary_request, v1_reply, prepare_v1)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(contact, contact_examples_gen_params),
@@ -318,6 +330,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(classic_v2, classic_examples_gen_params),
 	KUNIT_CASE_PARAM(desfire_v2, desfire_examples_gen_params),
 	KUNIT_CASE_PARAM(admin, admin_examples_gen_params),
+	KUNIT_CASE_PARAM(admin_v1, admin_v1_examples_gen_params),
 	{}
 };
 

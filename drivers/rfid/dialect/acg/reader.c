@@ -120,6 +120,14 @@ int acg_read_eeprom(struct rfid_reader *reader, u8 address, u8 *data, size_t len
 	return err;
 }
 
+static int acg_confirm_eeprom(struct rfid_reader *reader, u8 address, u8 value)
+{
+	u8 stored;
+
+	return acg_read_eeprom(reader, address, &stored, 1) ?:
+	       stored == value ? 0 : rfid_fail(reader, -EIO, "F");
+}
+
 /* "of", "og" and "wp" answer with the value that they were given. */
 int acg_set_byte(struct rfid_reader *reader, const char *name, u8 which, u8 value)
 {
@@ -130,10 +138,14 @@ int acg_set_byte(struct rfid_reader *reader, const char *name, u8 which, u8 valu
 	err = acg_command(reader, name, data, sizeof(data));
 	if (err)
 		return err;
-	if (acg->frame.len == 1 && acg->frame.data[0] == value &&
-	    (acg->frame.content == ACG_BYTES || acg->frame.content == ACG_UNSAID))
-		return 0;
-	return acg_failure(reader);
+	if (acg->frame.len != 1 || acg->frame.data[0] != value ||
+	    (acg->frame.content != ACG_BYTES && acg->frame.content != ACG_UNSAID))
+		return acg_failure(reader);
+
+	/* In version 1, the 'F' of a failed write looks like this value. */
+	if (acg->protocol == ACG_BINARY_V1 && value == 'F' && !strcmp(name, "wp"))
+		return acg_confirm_eeprom(reader, which, value);
+	return 0;
 }
 
 /*

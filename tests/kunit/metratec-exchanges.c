@@ -42,6 +42,7 @@ static const struct example line_examples[] = {
 	    SET_MODES } },
 	{ "no tag", play_scan, { "INV 5CBD\r", "IVF 00 C9CC\r\n" } },
 	{ "heartbeat", play_scan, { "INV 5CBD\r", "HBT\rIVF 00 C9CC\r\n" } },
+	{ "heartbeat with an end", play_scan, { "INV 5CBD\r", "HBT\r\nIVF 00 C9CC\r\n" } },
 	{ "no CRC", play_scan, { "INV 5CBD\r", "IVF 00\r\n" }, .ret = -EBADMSG },
 	{ "no end", play_scan, { "INV 5CBD\r", "IVF 00 C9CC\r" }, .ret = -ETIMEDOUT },
 	{ "the reader has reset", play_scan, { "INV 5CBD\r", "SRT\r" }, .ret = -EBADMSG },
@@ -51,11 +52,16 @@ static const struct example line_examples[] = {
 
 KUNIT_ARRAY_PARAM_DESC(line_examples, line_examples, name);
 
+#define FIVE_LINES	"C22E5731\rC22E5732\rC22E5733\rC22E5734\rC22E5735\r"
+#define FIVE_TAGS	"C22E5731|C22E5732|C22E5733|C22E5734|C22E5735"
+
 static const struct example card_examples[] = {
 	{ "3.2 REV", play_identify, { "REV", REVISION, "RSN", "2010032412000001" },
 	  .answer = "DESKID_ISO|01.01|2010032412000001" },
 	{ "4.1 INV", play_scan, { "INV", "C22E5732\r328DA79C\rIVF 02" },
 	  .ret = 2, .answer = "C22E5732|328DA79C" },
+	{ "a count in hex", play_scan, { "INV", FIVE_LINES FIVE_LINES "IVF 0A" },
+	  .ret = 10, .answer = FIVE_TAGS "|" FIVE_TAGS },
 	{ "a lost UID", play_scan, { "INV", "C22E5732\rIVF 02" }, .ret = -EBADMSG },
 	{ "4.2 SEL 1K", play_select, { "SEL MTS AC410094", "08" },
 	  .data = "AC410094", .answer = "AC410094 sak=08" },

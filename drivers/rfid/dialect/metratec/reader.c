@@ -63,13 +63,17 @@ int metratec_send(struct rfid_reader *reader, const char *fmt, ...)
 /* The next line with a sound CRC, or the end of the reply */
 int metratec_next(struct rfid_reader *reader, struct metratec_line *line)
 {
+	bool beat = false, after_beat;
 	int err;
 
+	/* A heartbeat is a message of its own, and may have its own end. */
 	do {
 		err = rfid_recv(reader, metratec_parse, line);
 		if (err)
 			return err;
-	} while (metratec_is(line, "HBT"));
+		after_beat = beat;
+		beat = metratec_is(line, "HBT");
+	} while (beat || (after_beat && line->end));
 
 	return line->end || line->checked ? 0 : -EBADMSG;
 }
@@ -211,12 +215,14 @@ static int metratec_scan(struct rfid_reader *reader, struct rfid_tag *tags)
 	struct metratec_line line;
 	struct rfid_tag surplus;
 	int err, count = 0;
+	char in_hex[16];
 
 	for (err = metratec_send(reader, "INV"); !err; count++) {
 		err = metratec_line(reader, &line);
 		if (err)
 			break;
-		if (metratec_decode_count(&line) == count)
+		snprintf(in_hex, sizeof(in_hex), "IVF %02X", count);
+		if (metratec_decode_count(&line) == count || metratec_is(&line, in_hex))
 			return metratec_end(reader) ?: min(count, RFID_TAGS_MAX);
 		err = metratec_decode_uid(&line, count < RFID_TAGS_MAX ? &tags[count] : &surplus);
 	}

@@ -202,6 +202,9 @@ static const struct example desfire_examples[] = {
 	/* The response is printed as one to 8Ah. */
 	{ "READ_FROM_STD_FILE", play_step, { READ_FILE, "00 32" FIFTY READ_DONE }, READ_STEP,
 	  .ret = 50, .answer = FIFTY },
+	{ "the response as printed", play_step,
+	  { READ_FILE, "00 32" FIFTY "DE 8A ED 05 00 00 C3" DONE }, READ_STEP,
+	  .ret = 50, .answer = FIFTY },
 	{ "a read in chunks", play_step,
 	  { READ_FILE, "00 0A" TEN "00 28" TEN TEN TEN TEN "DD" READ_DONE }, READ_STEP,
 	  .ret = 50, .answer = FIFTY },

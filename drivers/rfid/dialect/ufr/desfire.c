@@ -255,6 +255,9 @@ static int ufr_desfire_stream(struct rfid_reader *reader, u8 code, u8 *data, siz
 		}
 	} while (frame.kind == UFR_CHUNK || frame.kind == UFR_DONE || frame.kind == UFR_ALIVE);
 
+	/* The manual prints the response to a read with another command's code. */
+	if (code == UFR_DESFIRE_READ && frame.code == UFR_DESFIRE_DELETE_FILE)
+		code = frame.code;
 	return ufr_judge(reader, UFR_RSP, code, &frame) ?: ufr_result(reader, &frame, 0) ?:
 	       done == len ? 0 : -EBADMSG;
 }

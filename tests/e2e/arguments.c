@@ -108,6 +108,7 @@ static void check_request(struct reader *r, unsigned long request, const void *s
 	};
 	size_t size = _IOC_SIZE(request);
 	uint64_t arg[PAGE / 8] = {};
+	struct rfid_request *req = (void *)arg;
 
 	check_fields(r, request, sound, shared);
 	check_fields(r, request, sound, fields);
@@ -115,7 +116,9 @@ static void check_request(struct reader *r, unsigned long request, const void *s
 	CHECK_UNSENT(r, call(r->fd, resized(request, size - 8), arg), -EINVAL);
 	memcpy(arg, sound, size);
 	arg[size / 8] = 1;
+	req->result.outcome = RFID_OUTCOME_APPLIED;
 	CHECK_UNSENT(r, call(r->fd, resized(request, size + 8), arg), -E2BIG);
+	CHECK_EQ(req->result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	arg[size / 8] = 0;
 	CHECK_OK(call(r->fd, resized(request, size + 8), arg));
 	sim_do(r->sim, "stats clear");

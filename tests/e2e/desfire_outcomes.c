@@ -168,6 +168,63 @@ TEST(desfire_write_under_faults, DESFIRE_READERS)
 	CHECK_EQ(sim_stat(r->sim, "write"), 3);
 }
 
+/* The card takes the first frame and drops out, and the reader's word of that is lost. */
+TEST(desfire_torn_write, DESFIRE_READERS)
+{
+	struct reader *r = reader_with_app("");
+	struct rfid_desfire_file file = file_of(RFID_FILE_STANDARD, RFID_COMM_PLAIN);
+	uint8_t data[100];
+
+	file.size = sizeof(data);
+	CHECK_OK(create_file(r, 0, file));
+	reader_quiet(r);
+	memset(data, 0x11, sizeof(data));
+	sim_do(r->sim, "fault fade-after on write");
+	sim_do(r->sim, "fault lost on write");
+	check_truth(r, TRANSACT(r, write_data(0, 0, data, sizeof(data))), true);
+	CHECK_EQ(sim_stat(r->sim, "faults"), 2);
+	CHECK(!strncmp(peek_file(r, 0), "11", 2));
+}
+
+TEST(desfire_write_with_a_wrong_mac, UFR)
+{
+	struct reader *r = reader_with_app("");
+	struct rfid_desfire_file file = file_of(RFID_FILE_STANDARD, RFID_COMM_FULL);
+	uint8_t data[100] = {};
+
+	file.size = sizeof(data);
+	CHECK_OK(create_file(r, 0, file));
+	CHECK_EQ(TRANSACT(r, in_mode(RFID_COMM_MAC, write_data(0, 0, data, 100))), -EPROTO);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
+}
+
+static void check_culprit(struct reader *r, struct rfid_step second, int error, unsigned int done)
+{
+	struct rfid_step steps[] = { debit(1), second, debit(1) };
+
+	steps[0].error = EIO;
+	steps[2].error = EIO;
+	CHECK_EQ(transact(r, AID, steps, ARRAY_SIZE(steps)), -error);
+	CHECK_EQ(steps[1].error, error);
+	CHECK_EQ(steps[0].error | steps[2].error, 0);
+	CHECK_EQ(r->req.result.done, done);
+}
+
+TEST(desfire_names_the_step_that_failed, PURSE_READERS)
+{
+	struct reader *r = reader_with_files("", RFID_COMM_PLAIN);
+	struct rfid_step step = debit(1);
+
+	check_culprit(r, debit(-1), EINVAL, 0);
+	check_culprit(r, write_data(BACKUP_FILE, 0, NULL, 1), EFAULT, 0);
+	check_culprit(r, write_data(BACKUP_FILE, FILE_SIZE, "x", 1), ERANGE, 0);
+	check_culprit(r, clear_records(RFID_APP_FILES_MAX - 1), ENOENT, 0);
+	check_culprit(r, debit(INT32_MAX), ERANGE, 1);
+	sim_do(r->sim, "fault pull-before on commit");
+	CHECK_EQ(transact(r, AID, &step, 1), -ESTALE);
+	CHECK_EQ(step.error, 0);
+}
+
 /* The second half of a transaction waits for a neighbour, and its claim runs out meanwhile. */
 TEST(desfire_claim_ends_on_a_busy_line, GNETPLUS)
 {

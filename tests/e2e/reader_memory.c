@@ -217,12 +217,13 @@ TEST(linear_area, EACH)
 	check_linear(r, image);
 }
 
-static int format(struct reader *r)
+static int format(struct reader *r, unsigned int first)
 {
 	struct rfid_trailer trailer = {
 		.key_a = inline_key(RFID_KEY_A, KEY_A),
 		.key_b = inline_key(RFID_KEY_B, KEY_B),
 		.access = { .conditions = { 0, 0, 0, 1 }, .user = 0x69 },
+		.sector = first,
 	};
 
 	return reader_request(r, RFID_IOC_FORMAT_CLASSIC, &trailer);
@@ -243,22 +244,22 @@ TEST(format_classic, EACH, .slow = true)
 	for (unsigned int sector = 0; sector < SECTORS_1K; sector += 3)
 		poke_value(r, "card", trailer_of(sector) - 1, 1);
 	reader_quiet(r);
-	CHECK_UNSENT(r, format(r), -EPERM);
+	CHECK_UNSENT(r, format(r, 0), -EPERM);
 	r->req.flags = RFID_F_IRREVERSIBLE;
 
 	/* A sector that the key cannot wipe is left whole. */
 	sim_do(r->sim, "poke card 7 " DEFAULT_KEY "%s69" KEY_B, access_bits("0021"));
 	poke_value(r, "card", 4, 5);
-	CHECK_EQ(format(r), -EACCES);
+	CHECK_EQ(format(r, 0), -EACCES);
 	CHECK_EQ(r->req.result.done, 1);
 	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 	check_formatted(r, 0);
 	CHECK_EQ(peek_value(r, "card", 4), 5);
 
-	for (unsigned int sector = 0; sector < 2; sector++)
-		sim_do(r->sim, "poke card %u " DEFAULT_KEY "FF078069" KEY_B, trailer_of(sector));
-	CHECK_OK(format(r));
-	CHECK_EQ(r->req.result.done, SECTORS_1K);
+	sim_do(r->sim, "poke card 7 " DEFAULT_KEY "FF078069" KEY_B);
+	CHECK_EQ(format(r, SECTORS_1K), -ERANGE);
+	CHECK_OK(format(r, 1));
+	CHECK_EQ(r->req.result.done, SECTORS_1K - 1);
 	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
 	check_linear(r, zeros);
 	check_formatted(r, SECTORS_1K - 1);
@@ -266,7 +267,7 @@ TEST(format_classic, EACH, .slow = true)
 
 	r->req.key = inline_key(RFID_KEY_A, KEY_A);
 	sim_do(r->sim, "fault pull-before on write skip 4");
-	CHECK_EQ(format(r), -ESTALE);
+	CHECK_EQ(format(r, 0), -ESTALE);
 	CHECK_EQ(r->req.result.done, 1);
 	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 }

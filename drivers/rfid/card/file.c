@@ -6,6 +6,9 @@
 
 #include "card/file.h"
 
+/* Bytes of a write that fit the card's first frame in every mode */
+#define RFID_ONE_FRAME		32
+
 /* Get a file's settings in the application that is open, and remember them. */
 int rfid_file_settings(struct rfid_job *job, const struct rfid_app *app, u8 number,
 		       struct rfid_desfire_file *file)
@@ -187,11 +190,18 @@ static int rfid_data_inspect(struct rfid_job *job, const struct rfid_change *cha
 		ret = acked ? RFID_FOUND_NEW : RFID_FOUND_NEITHER;
 	else if (!ret && !memcmp(again, write->data, len))
 		ret = RFID_FOUND_NEW;
-	else if (!ret)
-		ret = write->whole && !acked && !memcmp(data, again, len) ? RFID_FOUND_OLD :
-									    RFID_FOUND_NEITHER;
+	else if (!ret && (acked || !write->whole || memcmp(data, again, len)))
+		ret = RFID_FOUND_NEITHER;
+	else if (!ret) /* The old bytes are not known, but a write begins at its first. */
+		ret = *data == *write->data ? RFID_FOUND_NEITHER : RFID_FOUND_OLD;
 	kfree_sensitive(data);
 	return ret;
+}
+
+/* A MAC or CRC comes last, so the card has already written the frames before a wrong one. */
+bool rfid_file_spoilt(const struct rfid_step *write, int err)
+{
+	return err == -EPROTO && write->len > RFID_ONE_FRAME;
 }
 
 /*
@@ -221,6 +231,10 @@ int rfid_file_write_now(struct rfid_job *job, const struct rfid_app *app, struct
 		write.read.done = 0;
 
 		err = min(rfid_tag_op(job, ops->step, app, &part, data + step->done), 0);
+		if (rfid_file_spoilt(&part, err)) {
+			rfid_job_outcome(job, RFID_OUTCOME_UNKNOWN);
+			return err;
+		}
 		/* A card that stopped answering may have taken some of the part's frames. */
 		write.whole = rfid_link_error(err) || job->dev->reader.card_code;
 		err = rfid_app_settle(job, &write.change, err);

@@ -38,6 +38,7 @@ int rfid_file_mode(const struct rfid_file_facts *facts, const struct rfid_key *k
 		   u8 named);
 int rfid_file_step(struct rfid_job *job, const struct rfid_app *app, struct rfid_step *step,
 		   u8 *data);
+bool rfid_file_spoilt(const struct rfid_step *write, int err);
 int rfid_file_write_now(struct rfid_job *job, const struct rfid_app *app, struct rfid_step *step,
 			u8 *data, u8 read_comm);
 

@@ -139,7 +139,8 @@ static int rfid_run_step(struct rfid_run *run, unsigned int i)
 		err = rfid_file_step(run->job, &run->app, &now, bytes);
 
 		/* A write that the card refused at its first part has not happened. */
-		if (blind && (now.done || !rfid_app_refused(run->job, err)))
+		if (blind && (now.done || !rfid_app_refused(run->job, err) ||
+			      rfid_file_spoilt(&now, err)))
 			run->ledger.exposed = true;
 	}
 

@@ -82,6 +82,8 @@ test_dump_names_what_it_could_not_read() {
 	fails 4 'nothing was saved: card.mfd: raw cannot mark' dump card.mfd --key-a $FACTORY
 	[ ! -e card.mfd ]
 	fails 4 'the rest was saved' dump card.mfd --key-a $FACTORY --fill 00
+	exits 0 rfid-ctl restore card.mfd --key-a $FACTORY
+	has "$ERR" 'in sectors 1-2, 4, are left'
 	fails 4 'sectors 0-4; nothing was saved' dump none.mct --key-a 000000000000
 	echo old >old.mct
 	fails 4 'the old file is kept' dump old.mct --key-a $FACTORY
@@ -95,6 +97,11 @@ test_dump_does_not_invent_a_key() {
 	has "$ERR" 'a key of sector 1 is unknown'
 	same "$(sed -n 10p card.mct)" ${KEY_A}78778869------------
 	fails 1 'block 7 (a key)' dump card.mfd --keys keys
+	gives '' dump card.mfd --keys keys --fill 00
+	has "$ERR" '--fill stands for keys'
+	cp original.eml whole.mct
+	fails 4 'keys are missing; the old file is kept' dump whole.mct --keys keys
+	cmp original.eml whole.mct
 }
 
 test_dump_of_a_card_that_leaves() {

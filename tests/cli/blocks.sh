@@ -35,7 +35,7 @@ test_no_key_is_assumed() {
 	reader_with ufr classic-1k $UID4
 	fails 2 --key-a read 4
 	fails 2 --key-a value get 4
-	fails 1 'no such key in the keyring' read 4 --key-a keyring:absent
+	fails 1 'keyring has no logon key' read 4 --key-a keyring:absent
 	same "$(counted read)" 0
 }
 

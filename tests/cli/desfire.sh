@@ -143,6 +143,8 @@ test_transact() {
 	gives "{\"uid\":\"$UID7\",\"steps\":[{\"step\":\"value\",\"file\":1,\"value\":70},{\"step\":\"read-records\",\"file\":2,\"data\":\"001E\"}],\"done\":2}" \
 		"$@" value 1 read-records 2 0 0 --json
 	fails 1 'step 2 of 2 (debit), with nothing committed' "$@" write-record 2 0 FFFF debit 1 500
+	fails 1 'step 2 of 2 (write-record), with nothing' "$@" debit 1 5 write-record 2 9 FFFF
+	fails 1 'name that with --comm' "$@" write-record:mac 2 0 FFFF
 	file_holds 2 001E
 	sim fault pull-after on commit
 	fails 5 'at the commit: outcome unknown' "$@" debit 1 5 write-record 2 0 0005

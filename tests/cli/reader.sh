@@ -108,19 +108,22 @@ test_calls() {
 
 test_eeprom_and_ndef() {
 	reader_start ufr
-	gives '{"done":3,"outcome":"applied"}' reader eeprom write 2 C0FFEE --json
+	fails 1 'add --store' reader eeprom write 2 C0FFEE
+	fails 1 'add --store' reader ndef D101045402656E41
+	gives '{"done":3,"outcome":"applied"}' reader eeprom write 2 C0FFEE --store --json
 	same "$(sim get eeprom 2 3)" C0FFEE
 	gives FFEE reader eeprom read 3 2
 	fails 1 "beyond the reader's memory" reader eeprom read 15 2
 	fails 2 'read, write' reader eeprom erase 0 1
-	gives '' reader ndef D101045402656E41
+	gives '' reader ndef D101045402656E41 --store
 	has "$(sim get eeprom 48 12)" D101045402656E41
 }
 
 test_storing_needs_privilege() {
 	reader_start ufr
 	chmod 666 "$DEV"
-	for words in "store-key 1 $KEY_A" 'eeprom write 0 00' 'set auto-sleep 5 --store' 'raw 100000'; do
+	for words in "store-key 1 $KEY_A" 'eeprom write 0 00 --store' \
+		'set auto-sleep 5 --store' 'raw 100000'; do
 		exits 1 as_user rfid-ctl reader "$words"
 		has "$ERR" CAP_SYS_ADMIN
 	done
@@ -144,6 +147,16 @@ test_linear() {
 	fails 4 'offset 32, with 2 of 4 bytes written' linear write 30 A1A2A3A4 --key-b $KEY_B
 	fails 4 'offset 32, with 2 of 4 bytes read' linear read 30 4 --key-a $KEY_A
 	same "$OUT" A1A2
+
+	# The second sector has other keys than its neighbours.
+	lines $KEY_B $FACTORY >keys
+	gives '' linear write 30 B1B2B3B4 --keys keys
+	gives B1B2B3B4 linear read 30 4 --keys keys
+	gives '{"uid":"'$UID4'","done":5,"outcome":"applied"}' \
+		linear format $FACTORY $FACTORY FF0780 --keys keys --irreversible --json
+	holds 4 $ZEROS
+	holds 19 "$BLANK_TRAILER"
+	fails 1 'conditions that hide it' trailer 1 $KEY_A keyring:b FF078069 "$@"
 }
 
 run_tests

@@ -117,7 +117,7 @@ test_key_lists_as_people_save_them() {
 random_card() {
 	awk -v seed="$1" -v blocks="$2" -v unknown="$3" 'BEGIN {
 		srand(seed)
-		print "C1A2B3D404080400C846002000000017"
+		printf "C1A2B3D404%s0400C846002000000017\n", blocks == 20 ? "09" : "08"
 		for (i = 16; i < 16 * blocks; i++) {
 			if (rand() * 100 < unknown)
 				printf "--"
@@ -184,7 +184,15 @@ test_sectors_are_placed_by_number() {
 
 test_gaps_do_not_make_a_card_a_mini() {
 	sed -n 6,10p mini.mct >one-sector
-	has "$(rfid-ctl show one-sector)" 'type: classic-1k'
+	sed -E '2s/^(.{10})../\108/' mini.mct >five-sectors
+	has "$(rfid-ctl show one-sector)" 'type: classic-1k' &&
+		has "$(rfid-ctl show five-sectors)" 'type: classic-1k'
+}
+
+test_standard_output_is_never_replaced() {
+	echo earlier >log
+	rfid-ctl convert mini.mct /dev/stdout --format eml >>log &&
+		same "$(cat log)" "$(echo earlier && as eml mini.mct)"
 }
 
 test_flipper_atqa_order() {

@@ -6,6 +6,30 @@
 
 static uint8_t buffer[RFID_DATA_MAX];
 
+/* Sectors may have keys of their own, so go on from wherever one key stops. */
+static int transfer_linear(unsigned long code, struct rfid_area *area)
+{
+	struct rfid_result *result = &area->req.result;
+	unsigned int done = 0;
+	int error;
+
+	do {
+		struct rfid_area rest = {
+			.data = user_pointer(buffer + done),
+			.len = area->len - done,
+			.area = area->area,
+			.offset = area->offset + done,
+		};
+
+		error = classic_request(code, &rest.req, ANY_SECTOR);
+		*result = rest.req.result;
+		done += result->done;
+	} while (stopped_for_key(error, result));
+
+	result->done = done;
+	return error;
+}
+
 static int transfer(struct rfid_area *area)
 {
 	unsigned long code = may_change() ? RFID_IOC_WRITE_AREA : RFID_IOC_READ_AREA;
@@ -14,10 +38,12 @@ static int transfer(struct rfid_area *area)
 
 	area->data = user_pointer(buffer);
 	if (area->area == RFID_AREA_LINEAR) {
-		error = classic_request(code, &area->req, ANY_SECTOR);
+		error = transfer_linear(code, area);
 	} else {
-		area->req.flags = may_change() ? RFID_F_STORE : 0;
-		set_advice(EPERM, "storing in the reader needs CAP_SYS_ADMIN; run as root");
+		area->req.flags = may_change() && option[OPT_STORE] ? RFID_F_STORE : 0;
+		set_advice(EPERM, option[OPT_STORE] ?
+			   "storing in the reader needs CAP_SYS_ADMIN; run as root" :
+			   "the reader keeps this in its EEPROM; add --store if you mean it");
 		set_advice(ERANGE, "beyond the reader's memory; 'rfid-ctl info' shows its size");
 		error = device_ioctl(code, area);
 	}

@@ -60,8 +60,7 @@ int blocks_transfer(unsigned long code, unsigned int first, unsigned int count, 
 			error = device_ioctl(code, &blocks);
 		*result = blocks.req.result;
 		done += result->done;
-	} while (classic && error_is_refusal(error) && result->done && done < count &&
-		 result->outcome == RFID_OUTCOME_NOT_APPLIED);
+	} while (classic && stopped_for_key(error, result) && done < count);
 
 	result->done = done;
 	return error;

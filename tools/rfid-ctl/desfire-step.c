@@ -32,6 +32,8 @@ static const struct {
 	[RFID_STEP_CLEAR_RECORDS]	= { 1, CHANGES },
 };
 
+static const char may_be_kept[] = " (which a standard file keeps, and a backup file does not)";
+
 static struct rfid_step steps[RFID_STEPS_MAX];
 static uint8_t data[RFID_STEPS_MAX][RFID_DATA_MAX];
 static unsigned int count;
@@ -131,8 +133,7 @@ static int run_step(char **arg, unsigned int op)
 
 	result.done = steps->done;
 	return conclude_at(error, &result, "stopped after %u of %u bytes%s", steps->done,
-			   steps->len, op == RFID_STEP_WRITE && steps->done ?
-			   " (which a standard file keeps, and a backup file does not)" : "");
+			   steps->len, op == RFID_STEP_WRITE && steps->done ? may_be_kept : "");
 }
 
 /* Return the words after the step. */
@@ -151,6 +152,25 @@ static char **arg_step(char **arg)
 	if (step_kinds[op].effect == CHANGES)
 		set_effect(CHANGES);
 	return arg + 1 + step_kinds[op].operands;
+}
+
+static int conclude_steps(int error, const struct rfid_result *result)
+{
+	for (unsigned int i = 0; i < count; i++) {
+		const struct rfid_step *step = &steps[i];
+
+		if (!step->error)
+			continue;
+		if (step->op == RFID_STEP_WRITE && step->done)
+			return conclude_at(error, result,
+					   "stopped at step %u of %u (write), after %u of %u bytes%s",
+					   i + 1, count, step->done, step->len, may_be_kept);
+		return conclude_at(error, result, "stopped at step %u of %u (%s)%s", i + 1, count,
+				   step_names[step->op],
+				   result->outcome ? "" : ", with nothing committed");
+	}
+	return conclude_at(error, result, result->done < count ? "nothing was committed" :
+								 "stopped at the commit");
 }
 
 static int run_transact(char **arg, unsigned int op)
@@ -173,10 +193,7 @@ static int run_transact(char **arg, unsigned int op)
 		print_step(i);
 		emit_close();
 	}
-	if (result.done >= count)
-		return conclude_at(error, &result, "stopped at the commit");
-	return conclude_at(error, &result, "stopped at step %u of %u (%s), with nothing committed",
-			   result.done + 1, count, step_names[steps[result.done].op]);
+	return conclude_steps(error, &result);
 }
 
 #define STEP(name, operands, summary, op, effect) \

@@ -25,9 +25,13 @@ void apply_fill(struct card_image *filled)
 		card_fill(filled, arg_byte(option[OPT_FILL], "--fill"));
 }
 
+/* Under another name, such as /dev/stdout, it must not be replaced either. */
 static bool is_stdout(const char *path)
 {
-	return !strcmp(path, "-");
+	struct stat named, out;
+
+	return !strcmp(path, "-") || (!stat(path, &named) && !fstat(STDOUT_FILENO, &out) &&
+				      named.st_dev == out.st_dev && named.st_ino == out.st_ino);
 }
 
 /* Whatever can be wrong with the output is found before the card is read. */
@@ -55,6 +59,8 @@ static enum card_format arg_output(const char *path)
 
 static bool save(const char *path, enum card_format format, struct card_error *error)
 {
+	if (option[OPT_FILL] && sectors_keyless(&image))
+		complain("--fill stands for keys that are unknown; 'restore --trailers' would set them");
 	apply_fill(&image);
 	if (is_stdout(path) ? !card_write(path, stdout, &image, format, error) :
 			      !card_save(path, &image, format, error))
@@ -83,6 +89,7 @@ static bool anything_known(void)
 
 static int run_dump(char **arg, unsigned int op)
 {
+	static const char kept[] = "; the old file is kept, so name a new one for a partial dump";
 	enum card_format format = arg_output(arg[0]);
 	char consequence[MESSAGE_SIZE] = "";
 	uint64_t unread, keyless;
@@ -103,9 +110,9 @@ static int run_dump(char **arg, unsigned int op)
 
 	if (!anything_known())
 		return conclude_survey(unread, "; nothing was saved");
-	if (unread && holds_something(arg[0]))
-		return conclude_survey(unread,
-				       "; the old file is kept, so name a new one for a partial dump");
+	if ((unread || keyless) && holds_something(arg[0]))
+		return conclude_survey(unread, kept) ?:
+		       fail(STATUS_DENIED, "keys are missing%s", kept);
 	if (save(arg[0], format, &error))
 		return conclude_survey(unread, "; the rest was saved");
 	if (!unread)

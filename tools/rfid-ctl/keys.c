@@ -154,6 +154,12 @@ int keys_try(unsigned long code, struct rfid_request *req, unsigned int sector, 
 	return refused;
 }
 
+bool stopped_for_key(int error, const struct rfid_result *result)
+{
+	return error_is_refusal(error) && result->done &&
+	       result->outcome == RFID_OUTCOME_NOT_APPLIED;
+}
+
 int classic_request(unsigned long code, struct rfid_request *req, unsigned int sector)
 {
 	keys_require();

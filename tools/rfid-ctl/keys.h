@@ -36,7 +36,10 @@ void keys_forget(void);
  */
 int keys_try(unsigned long code, struct rfid_request *req, unsigned int sector, unsigned int by);
 
-/* The same with the keys of both types, which the command cannot do without */
+/* Did a request get part of the way, and might another key do the rest? */
+bool stopped_for_key(int error, const struct rfid_result *result);
+
+/* keys_try() with the keys of both types, which the command cannot do without */
 int classic_request(unsigned long code, struct rfid_request *req, unsigned int sector);
 
 #endif

@@ -20,6 +20,20 @@ static unsigned int keys_at_hand[MFC_SECTORS_MAX];
 static unsigned int written;
 static struct rfid_result result;
 
+/* A format without a mark for it has a sector that was not read as one byte over and over. */
+static void forget_filled_sectors(void)
+{
+	for (unsigned int sector = 0; sector < mfc_sector_of(file.blocks); sector++) {
+		unsigned int first = mfc_first_block(sector), last = mfc_trailer_of(sector);
+		const uint8_t *bytes = (const uint8_t *)&file.data[first];
+
+		if (memcmp(bytes, bytes + 1, (size_t)(last + 1 - first) * MFC_BLOCK_SIZE - 1) != 0)
+			continue;
+		for (unsigned int block = first; block <= last; block++)
+			card_forget(&file, block, 0, MFC_BLOCK_SIZE);
+	}
+}
+
 /* The file's own faults, which need no card to be found */
 static void check_file(void)
 {
@@ -141,12 +155,16 @@ static bool is_barred(unsigned int block)
 
 static int stop(int error, const char *work, unsigned int block)
 {
+	bool passing = error == ESTALE || error == ENOMEDIUM || error == ETIMEDOUT ||
+		       error == EBADMSG || error == ENODEV || error == EINTR;
+
 	progress_end();
 	result.done = written;
 	emit_number("block", block);
 	return conclude_at(error, &result,
-			   "stopped while %s block %u in sector %u, with %u written; the same command will finish the job",
-			   work, block, mfc_sector_of(block), written);
+			   "stopped while %s block %u in sector %u, with %u written%s",
+			   work, block, mfc_sector_of(block), written,
+			   passing ? "; the same command will finish the job" : "");
 }
 
 static int look_at_card(unsigned int sectors)
@@ -279,6 +297,7 @@ static int run_restore(char **arg, unsigned int op)
 	load_image(path, &file);
 	stated = file.blocks;
 	file.blocks = card_unpadded_blocks(&file);
+	forget_filled_sectors();
 	check_file();
 
 	survey_begin(&card);

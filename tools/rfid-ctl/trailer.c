@@ -125,6 +125,10 @@ static bool arg_trailer(char **arg, struct rfid_trailer *trailer)
 		trailer->req.flags |= RFID_F_RAW_BITS;
 	}
 
+	if (trailer->key_b.source == RFID_KEY_SRC_KEYRING &&
+	    mfc_trailer_rights(access->conditions).read_key_b)
+		set_advice(EPERM,
+			   "a key B from the keyring needs conditions that hide it, such as 011 for the trailer");
 	if (len > MFC_BITS_SIZE && option[OPT_USER_BYTE])
 		die(STATUS_USAGE, "ACCESS includes the user byte; leave out --user-byte");
 	if (len > MFC_BITS_SIZE)
@@ -157,12 +161,17 @@ static int run_trailer(char **arg, unsigned int op)
 static int run_format(char **arg, unsigned int op)
 {
 	struct rfid_trailer trailer = { .access.user = FACTORY_USER_BYTE };
+	struct rfid_result *result = &trailer.req.result;
 	int error;
 
 	arg_trailer(arg, &trailer);
-	error = classic_request(RFID_IOC_FORMAT_CLASSIC, &trailer.req, ANY_SECTOR);
-	return conclude_at(error, &trailer.req.result, "stopped at sector %u",
-			   trailer.req.result.done);
+	do {
+		error = classic_request(RFID_IOC_FORMAT_CLASSIC, &trailer.req, trailer.sector);
+		trailer.sector += result->done;
+	} while (stopped_for_key(error, result));
+
+	result->done = trailer.sector;
+	return conclude_at(error, result, "stopped at sector %u", result->done);
 }
 
 #define WITH_TRAILER	(WITH_CLASSIC_KEYS | WITH(USER_BYTE) | WITH(IRREVERSIBLE))

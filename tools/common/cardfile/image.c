@@ -113,11 +113,13 @@ void card_guess_size(struct card_image *image, unsigned int given, unsigned int 
 	unsigned int least = MFC_BLOCKS_1K;
 
 	image->blocks = mfc_round_up(highest + 1);
-	image->size_guessed = given < image->blocks;
+	card_identify(image);
+	/* A larger card's first five sectors leave no gap. */
+	image->size_guessed = given < image->blocks ||
+			      (given < least && (image->sak == SAK_1K || image->sak == SAK_4K));
 	if (!image->size_guessed)
 		return;
 
-	card_identify(image);
 	if (image->sak == SAK_MINI)
 		least = MFC_BLOCKS_MINI;
 	else if (image->sak == SAK_4K)

@@ -36,7 +36,7 @@ fields_fill_structures() {
 # The kernel's library checks the spec against its schema, and numbers its names.
 spec_matches_header() {
 	PYTHONPATH=$linux/tools/net/ynl /usr/bin/python3 - "$spec" \
-		"$linux/Documentation/netlink/genetlink.yaml" >"$work/numbers" <<-'EOF'
+		"$linux/Documentation/netlink/genetlink-c.yaml" >"$work/numbers" <<-'EOF'
 			import sys, lib
 			spec = lib.SpecFamily(*sys.argv[1:])
 			for name, op in spec.msgs.items(): print("rfid-cmd-" + name, op.value)

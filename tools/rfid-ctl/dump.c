@@ -60,7 +60,7 @@ static enum card_format arg_output(const char *path)
 static bool save(const char *path, enum card_format format, struct card_error *error)
 {
 	if (option[OPT_FILL] && sectors_keyless(&image))
-		complain("--fill stands for keys that are unknown; 'restore --trailers' would set them");
+		complain("--fill stands for keys too; 'restore --trailers' would set them");
 	apply_fill(&image);
 	if (is_stdout(path) ? !card_write(path, stdout, &image, format, error) :
 			      !card_save(path, &image, format, error))

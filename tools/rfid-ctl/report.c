@@ -33,7 +33,8 @@ static struct failure failures[] = {
 	FAILURE(ENETDOWN, FAILED,
 		"the reader is asleep, emulating, or has its field off; see 'reader controls'"),
 	FAILURE(ENOKEY, FAILED,
-		"no such key: the slot is empty, or the keyring has no logon key " RFID_KEYRING_PREFIX "NAME"),
+		"no such key: the slot is empty, or the keyring has no logon key "
+		RFID_KEYRING_PREFIX "NAME"),
 	FAILURE(EPROTO, FAILED, "not the file's communication mode; name that with --comm"),
 	FAILURE(EILSEQ, FAILED, "not a value block; 'rfid-ctl value set' makes it one"),
 	FAILURE(EOVERFLOW, FAILED, "the result would not fit a signed 32-bit value"),

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only WITH Linux-syscall-note
 
 name: rfid
-protocol: genetlink
+protocol: genetlink-c
 uapi-header: linux/rfid_netlink.h
 
 doc: |

@@ -104,8 +104,11 @@ static int rfid_steps_in(struct rfid_job *job, const struct rfid_transaction *re
 	if (!step)
 		return -ENOMEM;
 	err = rfid_from_user(step, req->steps, size) ?: rfid_check_writable(req->steps, size);
-	if (!err)
-		err = rfid_data_out(step, req->steps, size, rfid_steps_gather(job, step, req->count));
+	if (!err) {
+		err = rfid_steps_gather(job, step, req->count);
+		if (err)
+			err = rfid_data_out(step, req->steps, size, err);
+	}
 	kfree(step);
 	return err;
 }

@@ -32,7 +32,7 @@ enum trait {
 	MENDS		= 0x1,	/* card and reader are there afterwards */
 	GARBLES		= 0x2,
 	SWAPS		= 0x4,
-	TEARS		= 0x8,	/* the card may take only the first frames of a write */
+	TEARS		= 0x8,	/* looks like a loss of power in the middle of a write */
 };
 
 /* These happen while the reader keeps the caller waiting. */
@@ -57,7 +57,7 @@ static const struct fault {
 	{ "pull-after", 0, NONE },
 	{ "swap-before", SWAPS, NONE },
 	{ "swap-after", SWAPS, NONE },
-	{ "fade-before", MENDS, NONE },
+	{ "fade-before", MENDS | TEARS, NONE },
 	{ "fade-after", MENDS | TEARS, NONE },
 	{ "reset-before", MENDS, NONE },
 	{ "reset-after", MENDS, NONE },

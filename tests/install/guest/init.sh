@@ -15,5 +15,6 @@ cp -r /tests /packages /mnt
 cp /etc/command /etc/uarts /mnt/etc
 cp /tests/install/rig.service /mnt/etc/systemd/system
 echo gateway >/mnt/etc/hostname
+echo '127.0.0.1 localhost gateway' >/mnt/etc/hosts
 umount /dev
 exec switch_root /mnt /sbin/init

@@ -41,6 +41,32 @@ TEST(outcome_of_a_debit, EACH)
 	CHECK_EQ(peek_value(r, "card", PURSE), 70);
 }
 
+/* The other card takes the debit, and then the reader does not show that card. */
+TEST(stray_debit_is_never_applied, UFR)
+{
+	static const char *const sequels[] = { "pull-before", "fade-before", "babble" };
+	struct reader *r = reader_start("");
+	struct rfid_tag tags[RFID_TAGS_MAX];
+
+	sim_do(r->sim, "card card classic-1k " UID4);
+	sim_do(r->sim, "card other classic-1k " UID7);
+	reader_quiet(r);
+	for (size_t i = 0; i < ARRAY_SIZE(sequels); i++) {
+		sim_do(r->sim, "place card");
+		CHECK_EQ(reader_tags(r, RFID_F_SCAN, tags), 1);
+		r->req.tag = tags->id;
+		poke_value(r, "card", PURSE, 100);
+		poke_value(r, "other", PURSE, 100);
+		sim_do(r->sim, "fault swap-before other on value");
+		sim_do(r->sim, "fault %s skip 4", sequels[i]);
+		CHECK(value_op(r, RFID_VALUE_SUB, PURSE, 30, NULL));
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
+		CHECK_EQ(peek_value(r, "other", PURSE), 70);
+		CHECK_EQ(peek_value(r, "card", PURSE), 100);
+		sim_do(r->sim, "remove other");
+	}
+}
+
 TEST(outcome_of_a_write, EACH)
 {
 	struct reader *r = reader_start("");

@@ -51,7 +51,7 @@ static int rfid_sector_fetch(struct rfid_job *job, const struct rfid_key *key, u
 {
 	const struct rfid_dialect *dialect = job->dev->dialect;
 	struct rfid_attempt attempt = rfid_job_attempt(job);
-	int ret, err;
+	int ret;
 
 	if (!dialect->stateless)
 		count = min(count, classic_trailer_of(block) + 1 - block);
@@ -71,8 +71,7 @@ static int rfid_sector_fetch(struct rfid_job *job, const struct rfid_key *key, u
 
 	if (key == &job->req->key)
 		job->proven = classic_trailer_of(block);
-	err = rfid_job_confirm(job);
-	return err == -ESTALE ? rfid_job_look(job) ?: err : err ?: ret;
+	return rfid_job_confirm(job) ?: ret;
 }
 
 /* Read until two readings agree, where the line has no checksum. */

@@ -34,13 +34,11 @@ int rfid_settle(struct rfid_job *job, const struct rfid_change *change, int err)
 		return err == -EKEYREJECTED ? rfid_job_select(job) ?: err : err;
 	}
 
-	if (!err && !change->renames && rfid_job_confirm(job) == -ESTALE)
-		return -ESTALE;
+	found = err || change->renames ? 0 : rfid_job_confirm(job);
+	if (found)
+		return found;
 	found = trusted && !change->verify ? RFID_FOUND_NEW : change->inspect(job, change, !err);
 
-	/* A stateless reader may have done it to the card that is there now. */
-	if (found == -ESTALE && job->dev->dialect->stateless && job->dev->presence.count)
-		return found;
 	/* The reader did something, but without a checksum that may be anything. */
 	if (found == RFID_FOUND_OLD && !err && !trusted)
 		found = RFID_FOUND_NEITHER;

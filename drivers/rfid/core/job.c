@@ -210,18 +210,16 @@ int rfid_job_select(struct rfid_job *job)
 
 /*
  * A stateless reader acts on whichever card is there. So after an operation,
- * make sure that no other card has taken the place of the job's: -ESTALE if one
- * has. An empty field is no such proof, as the card may leave at any time.
+ * the job's card must be seen to be there still. An empty field or a reader that
+ * does not answer leaves open which card it was.
  */
 int rfid_job_confirm(struct rfid_job *job)
 {
-	int err;
-
 	if (!job->dev->dialect->stateless)
 		return 0;
 
-	err = rfid_job_try_select(job);
-	return err == -ENOMEDIUM ? 0 : err;
+	rfid_session_forget(job->dev);
+	return rfid_job_select(job);
 }
 
 /* Keep the codes of an operation that failed. */

@@ -168,7 +168,7 @@ TEST(desfire_write_under_faults, DESFIRE_READERS)
 	CHECK_EQ(sim_stat(r->sim, "write"), 3);
 }
 
-/* The card takes the first frame and drops out, and the reader's word of that is lost. */
+/* A card that holds the start of a write whose reply never came may have been torn. */
 TEST(desfire_torn_write, DESFIRE_READERS)
 {
 	struct reader *r = reader_with_app("");
@@ -179,11 +179,10 @@ TEST(desfire_torn_write, DESFIRE_READERS)
 	CHECK_OK(create_file(r, 0, file));
 	reader_quiet(r);
 	memset(data, 0x11, sizeof(data));
-	sim_do(r->sim, "fault fade-after on write");
-	sim_do(r->sim, "fault lost on write");
-	check_truth(r, TRANSACT(r, write_data(0, 0, data, sizeof(data))), true);
-	CHECK_EQ(sim_stat(r->sim, "faults"), 2);
-	CHECK(!strncmp(peek_file(r, 0), "11", 2));
+	CHECK_OK(TRANSACT(r, write_data(0, 0, data, sizeof(data) / 2)));
+	sim_do(r->sim, "fault deaf on write");
+	CHECK_EQ(TRANSACT(r, write_data(0, 0, data, sizeof(data))), -ETIMEDOUT);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 }
 
 TEST(desfire_write_with_a_wrong_mac, UFR)

@@ -2,13 +2,13 @@
 /* Replies that are well formed and on time, but do not mean what they seem to. */
 #include "harness/desfire.h"
 
-/* The reader misses the next command of this class; do @instead on the line for it. */
-static pid_t instead_of(struct reader *r, const char *class, const char *instead)
+/* Once the next command of this class has met the fault, do @instead on the line. */
+static pid_t instead_of(struct reader *r, const char *fault, const char *class, const char *instead)
 {
 	pid_t pid;
 
 	sim_do(r->sim, "stats clear");
-	sim_do(r->sim, "fault deaf on %s", class);
+	sim_do(r->sim, "fault %s on %s", fault, class);
 	pid = child();
 	if (pid)
 		return pid;
@@ -21,7 +21,7 @@ static pid_t instead_of(struct reader *r, const char *class, const char *instead
 /* In ASCII, nothing tells the reader that a digit has turned into another. */
 static pid_t misheard(struct reader *r, const char *command)
 {
-	return instead_of(r, "write", text("inject %s", hex(command, strlen(command))));
+	return instead_of(r, "deaf", "write", text("inject %s", hex(command, strlen(command))));
 }
 
 TEST(misheard_write, ACG)
@@ -66,12 +66,25 @@ TEST(no_changes_is_no_success, GNETPLUS)
 
 	reader_quiet(r);
 	for (size_t i = 0; i < ARRAY_SIZE(classes); i++) {
-		pid = instead_of(r, classes[i], "emit 010015010C7510");
+		pid = instead_of(r, "deaf", classes[i], "emit 010015010C7510");
 		CHECK_EQ(TRANSACT(r, debit(30)), -EIO);
 		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
 		join(pid);
 		CHECK_EQ(peek_purse(r), PURSE_VALUE);
 	}
+}
+
+/* 0Eh is a card's "out of memory", and one of this reader's own errors. */
+TEST(doubtful_status_is_no_refusal, GNETPLUS)
+{
+	struct reader *r = reader_with_app("");
+	pid_t pid;
+
+	reader_quiet(r);
+	pid = instead_of(r, "lost", "change", "emit 010015010EB491");
+	CHECK_OK(create_file(r, 0, file_of(RFID_FILE_STANDARD, RFID_COMM_PLAIN)));
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_APPLIED);
+	join(pid);
 }
 
 /* Without the file's settings, there is nothing to read before the commit. */
@@ -86,7 +99,7 @@ TEST(no_changes_with_hidden_settings, GNETPLUS)
 	CHECK_OK(create_file(r, 0, file));
 	r->req.key = usual_key(1, 0);
 	reader_quiet(r);
-	pid = instead_of(r, "commit", "emit 010015010C7510");
+	pid = instead_of(r, "deaf", "commit", "emit 010015010C7510");
 	CHECK_EQ(TRANSACT(r, write_data(0, 0, "x", 1)), -EIO);
 	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
 	join(pid);

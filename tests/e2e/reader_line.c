@@ -114,10 +114,18 @@ TEST(line_speed, UFR | ACG)
 	CHECK_OK(control_store(r, "baud", 115200));
 	check_rate(r, 115200);
 
-	/* The reader does not hear it, so the driver falls back. */
+	/* The reader does not hear it, so the driver falls back. ACG is told a second time. */
 	sim_do(r->sim, "fault deaf");
-	CHECK_EQ(control_store(r, "baud", 57600), -ETIMEDOUT);
-	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
+	if (dialect_is(ACG)) {
+		CHECK_OK(control_store(r, "baud", 19200));
+		check_rate(r, 19200);
+		/* It stores the rate, and misses the reset. */
+		sim_do(r->sim, "fault deaf skip 1");
+		CHECK_OK(control_store(r, "baud", 115200));
+	} else {
+		CHECK_EQ(control_store(r, "baud", 57600), -ETIMEDOUT);
+		CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
+	}
 	check_rate(r, 115200);
 
 	/* It hears it, and the reply is lost. The rate must still be right after a reset. */
@@ -133,6 +141,33 @@ TEST(line_speed, UFR | ACG)
 		check_rate(r, 250000);
 	}
 	expect_no_event(r, 0);
+}
+
+TEST(lost_in_a_move, UFR | ACG)
+{
+	struct reader *r = reader_start("");
+
+	reader_quiet(r);
+	sim_do(r->sim, "fault mute skip %d", dialect_is(ACG));
+	CHECK_EQ(control_store(r, "baud", 38400), -ETIMEDOUT);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
+	sim_do(r->sim, "set mute off");
+	CHECK_OK(reader_set(r, "poll_interval_ms", "50"));
+	expect_event(r, RFID_EVENT_READER_OFFLINE);
+	expect_event(r, RFID_EVENT_READER_ONLINE);
+	place_new(r, "card", "classic-1k", UID4);
+	check_rate(r, 38400);
+}
+
+TEST(rate_changed_by_a_stranger, EACH)
+{
+	struct reader *r = reader_start("");
+
+	CHECK_OK(shell(text("stty -F %s 1200", r->sim->line)));
+	expect_event(r, RFID_EVENT_READER_OFFLINE);
+	expect_event(r, RFID_EVENT_READER_ONLINE);
+	place_new(r, "card", "classic-1k", UID4);
+	check_works(r, "card");
 }
 
 /* uFR stores a rate of its own for the UIDs that it sends. */
@@ -179,8 +214,8 @@ TEST(change_of_address, GNETPLUS | ACG)
 	CHECK_EQ(control_stored(neighbour, "address"), 2);
 
 	sim_do(sim, "fault deaf");
-	CHECK_EQ(control_store(r, "address", 7), -ETIMEDOUT);
-	CHECK_EQ(reader_info(r)->address, 200);
+	CHECK_EQ(control_store(r, "address", 7), dialect_is(ACG) ? 0 : -ETIMEDOUT);
+	CHECK_EQ(reader_info(r)->address, dialect_is(ACG) ? 7 : 200);
 	sim_do(sim, "fault lost");
 	CHECK_OK(control_store(r, "address", 9));
 	CHECK_OK(control_set(r, "reset", 1));

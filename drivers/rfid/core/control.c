@@ -59,7 +59,7 @@ int rfid_control_get(struct rfid_job *job)
 }
 
 /* Get in touch again with a reader that may have restarted, or be elsewhere now. */
-static int rfid_control_regain(struct rfid_dev *dev)
+int rfid_control_regain(struct rfid_dev *dev)
 {
 	unsigned int attempts = RFID_REGAIN_ATTEMPTS;
 	int err;
@@ -68,75 +68,13 @@ static int rfid_control_regain(struct rfid_dev *dev)
 		err = rfid_link_sync(dev) ?: rfid_link_identify(dev);
 	} while (rfid_link_error(err) && --attempts);
 
-	if (err)
+	if (err) {
 		rfid_link_unsync(dev);
-	else
+		dev->link.broken = true;
+	} else {
 		dev->link.failures = 0;
-	return err;
-}
-
-static void rfid_control_move(struct rfid_dev *dev, const struct rfid_control_def *def, u32 value)
-{
-	if (def->effects & RFID_EFFECT_BAUD) {
-		rfid_port_set_baud(dev->reader.port, value);
-		return;
 	}
-
-	mutex_lock(&rfid_event_lock);
-	dev->reader.address = value;
-	dev->info.address = value;
-	mutex_unlock(&rfid_event_lock);
-}
-
-/* Set another of the reader's controls to 1 on the way. */
-static void rfid_control_also(struct rfid_job *job, const char *name)
-{
-	const struct rfid_control_def *def = rfid_control_find(job->dev, name);
-
-	if (def->set && !rfid_job_ready(job))
-		rfid_op(job->dev, def->set, def->arg, 1, true);
-}
-
-/* Whatever the reader said, where it now answers shows what it did. */
-static int rfid_control_follow(struct rfid_job *job, const struct rfid_control_def *def, u32 old,
-			       int err)
-{
-	const struct rfid_control *req = job->arg;
-	int ret;
-
-	rfid_control_move(job->dev, def, req->value);
-	ret = rfid_control_regain(job->dev);
-	/* A reader may keep the rate at which it pushes apart from the line's. */
-	if (!ret && job->dev->poll.push)
-		rfid_control_also(job, "push");
-	if (!ret || rfid_fatal_error(ret))
-		return rfid_admin_outcome(job, ret);
-
-	rfid_control_move(job->dev, def, old);
-	rfid_job_outcome(job, rfid_control_regain(job->dev) ? RFID_OUTCOME_UNKNOWN :
-							      RFID_OUTCOME_NOT_APPLIED);
-	return err ?: ret;
-}
-
-/* Refuse, before anything is sent, what would cut this reader or its neighbours off. */
-static int rfid_control_vet(struct rfid_dev *dev, const struct rfid_control_def *def, u32 value)
-{
-	struct rfid_port *port = dev->reader.port;
-	struct rfid_dev *other;
-	u32 baud = port->baud;
-
-	if (!list_is_singular(&port->readers) &&
-	    (def->effects & RFID_EFFECT_BAUD || (def->effects & RFID_EFFECT_PUSH && value)))
-		return -EOPNOTSUPP;
-
-	if (def->effects & RFID_EFFECT_BAUD)
-		return rfid_port_set_baud(port, value) ?: rfid_port_set_baud(port, baud);
-
-	if (def->effects & RFID_EFFECT_ADDRESS)
-		list_for_each_entry(other, &port->readers, node)
-			if (other != dev && other->reader.address == value)
-				return -EEXIST;
-	return 0;
+	return err;
 }
 
 static void rfid_control_forget(struct rfid_dev *dev, const struct rfid_control_def *def)
@@ -164,16 +102,32 @@ static void rfid_control_record(struct rfid_dev *dev, const struct rfid_control_
 	}
 }
 
+/* Send the setting, and wait out the restart that it may cause. */
+int rfid_control_send(struct rfid_job *job, const struct rfid_control_def *def, u32 value)
+{
+	struct rfid_dev *dev = job->dev;
+	int err = 0;
+
+	if (def->set && (value || !(def->effects & RFID_EFFECT_SLEEP)))
+		err = rfid_tag_op(job, def->set, def->arg, value, job->req->flags & RFID_F_STORE);
+	rfid_control_forget(dev, def);
+
+	if (def->effects & RFID_EFFECT_RESTARTS && (!err || rfid_link_error(err))) {
+		dev->poll.field_off = false;
+		rfid_link_unsync(dev);
+		rfid_pause(&dev->reader, dev->dialect->boot_ms);
+	}
+	return err;
+}
+
 int rfid_control_set(struct rfid_job *job)
 {
 	const struct rfid_control *req = job->arg;
 	const struct rfid_control_def *def = rfid_control_find(job->dev, req->name);
 	struct rfid_dev *dev = job->dev;
-	u32 old = def->effects & RFID_EFFECT_BAUD ? dev->reader.port->baud : dev->reader.address;
-	bool moves = def->effects & (RFID_EFFECT_BAUD | RFID_EFFECT_ADDRESS) && old;
 	int err;
 
-	err = rfid_control_vet(dev, def, req->value);
+	err = rfid_move_vet(dev, def, req->value);
 	if (err)
 		return err;
 
@@ -184,28 +138,13 @@ int rfid_control_set(struct rfid_job *job)
 	err = rfid_job_ready(job);
 	if (err)
 		return err;
+	if (rfid_move_origin(dev, def))
+		return rfid_move(job, def, req->value);
 
-	if (def->set && (req->value || !(def->effects & RFID_EFFECT_SLEEP)))
-		err = rfid_tag_op(job, def->set, def->arg, req->value,
-				  req->req.flags & RFID_F_STORE);
-	rfid_control_forget(dev, def);
-	if (err && !rfid_link_error(err))
-		return rfid_admin_outcome(job, err);
-
-	/* A new rate or address may have been stored, to strand us at the next reset. */
-	if (err && moves && def->effects & RFID_EFFECT_RESTARTS)
-		rfid_control_also(job, "reset");
+	err = rfid_control_send(job, def, req->value);
 	/* Let the dialect put right what was left half done, such as a beep. */
-	else if (err && !moves)
+	if (rfid_link_error(err))
 		rfid_job_ready(job);
-
-	if (def->effects & RFID_EFFECT_RESTARTS) {
-		dev->poll.field_off = false;
-		rfid_link_unsync(dev);
-		rfid_pause(&dev->reader, dev->dialect->boot_ms);
-	}
-	if (moves)
-		return rfid_control_follow(job, def, old, err);
 	if (!err && def->effects & RFID_EFFECT_RESTARTS)
 		err = rfid_control_regain(dev);
 	if (!err)

@@ -93,6 +93,8 @@ struct rfid_turn {
  * @failures: exchanges in a row that failed
  * @failing_since: the first of them, in jiffies
  * @backoff_ms: between attempts to reach an offline reader
+ * @move: the control in whose setting the reader was lost, until it answers again
+ * @elsewhere: the other rate or address at which it may then be
  * @disturbed: the system slept; set without a lock
  */
 struct rfid_link {
@@ -101,6 +103,8 @@ struct rfid_link {
 	unsigned int failures;
 	unsigned long failing_since;
 	unsigned int backoff_ms;
+	const struct rfid_control_def *move;
+	u32 elsewhere;
 	bool disturbed;
 };
 

@@ -88,7 +88,15 @@ int rfid_admin_outcome(struct rfid_job *job, int err);
 const struct rfid_control_def *rfid_control_at(const struct rfid_dev *dev, u32 index);
 const struct rfid_control_def *rfid_control_find(const struct rfid_dev *dev, const char *name);
 int rfid_control_get(struct rfid_job *job);
+int rfid_control_regain(struct rfid_dev *dev);
+int rfid_control_send(struct rfid_job *job, const struct rfid_control_def *def, u32 value);
 int rfid_control_set(struct rfid_job *job);
 int rfid_control_call(struct rfid_job *job);
+
+/* move.c */
+u32 rfid_move_origin(struct rfid_dev *dev, const struct rfid_control_def *def);
+int rfid_move_vet(struct rfid_dev *dev, const struct rfid_control_def *def, u32 value);
+void rfid_move_alternate(struct rfid_dev *dev);
+int rfid_move(struct rfid_job *job, const struct rfid_control_def *def, u32 value);
 
 #endif

@@ -113,6 +113,7 @@ int rfid_link_sync(struct rfid_dev *dev)
 		dev->info.state |= RFID_STATE_UNCHECKED;
 	mutex_unlock(&rfid_event_lock);
 
+	dev->link.move = NULL;
 	dev->link.broken = false;
 	dev->link.synced = true;
 	return 0;

@@ -8,7 +8,7 @@
  */
 #include <linux/jiffies.h>
 
-#include "core/core.h"
+#include "core/job.h"
 
 #define RFID_NEVER		ULONG_MAX
 
@@ -61,6 +61,10 @@ static void rfid_poll_offline(struct rfid_dev *dev)
 
 	if (!rfid_link_revive(dev))
 		return;
+
+	/* Whoever else has the tty open may have changed its settings. */
+	rfid_port_set_baud(port, port->baud);
+	rfid_move_alternate(dev);
 
 	link->backoff_ms = clamp(2 * link->backoff_ms, (unsigned int)RFID_BACKOFF_MIN_MS,
 				 (unsigned int)RFID_BACKOFF_MAX_MS);

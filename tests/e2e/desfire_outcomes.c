@@ -145,6 +145,26 @@ TEST(desfire_management_under_faults, DESFIRE_READERS, .slow = true)
 	CHECK_EQ(sim_stat(r->sim, "card-writes"), 1);
 }
 
+/* The same key with another version opens the application before the change as well. */
+TEST(desfire_unheard_key_version, PURSE_READERS)
+{
+	struct reader *r = reader_with_app("");
+	struct rfid_desfire change = {
+		.op = RFID_DESFIRE_CHANGE_KEY, .aid = AID, .new_key = usual_key(0, 0), .value = 1,
+	};
+
+	if (usual_key_type() == RFID_KEY_DES) {
+		change.value = 0;
+		change.new_key.data[0] ^= 1;
+		change.new_key.data[8] ^= 1;
+	}
+	reader_quiet(r);
+	sim_do(r->sim, "fault deaf on change");
+	check_truth(r, desfire(r, &change), false);
+	sim_do(r->sim, "fault lost on change");
+	CHECK_OK(desfire(r, &change));
+}
+
 TEST(desfire_write_under_faults, DESFIRE_READERS)
 {
 	struct reader *r = reader_with_app("");

@@ -57,6 +57,27 @@ TEST(misheard_key, ACG)
 	CHECK_OK(DESFIRE(r, GET_KEY_SETTINGS, .aid = AID));
 }
 
+/* A full cyclic file seems to have room, as if its count could show the commit. */
+TEST(misread_record_count, ACG)
+{
+	static const char settings[] = "0004000000080000040000010000\r\n";
+	struct reader *r = reader_with_files("", RFID_COMM_PLAIN);
+
+	for (unsigned int i = 0; i < MAX_RECORDS; i++)
+		CHECK_OK(TRANSACT(r, append(CYCLIC_FILE, "fills it")));
+	reader_quiet(r);
+	for (unsigned int skip = 0; skip < 3; skip++) {
+		const char *before = digest(r);
+		pid_t pid = instead_of(r, "lost", text("other skip %u", skip),
+				       text("emit %s", hex(settings, strlen(settings))));
+
+		TRANSACT(r, append(CYCLIC_FILE, text("%08u", skip)));
+		join(pid);
+		CHECK_EQ(r->req.result.outcome, strcmp(digest(r), before) ?
+			 RFID_OUTCOME_APPLIED : RFID_OUTCOME_NOT_APPLIED);
+	}
+}
+
 /* 0Ch is a card's "no changes", and this reader's "byte count error". */
 TEST(no_changes_is_no_success, GNETPLUS)
 {

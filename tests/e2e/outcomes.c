@@ -67,6 +67,23 @@ TEST(stray_debit_is_never_applied, UFR)
 	}
 }
 
+/* What the target held is not known, so bytes that are no value may be a torn copy. */
+TEST(outcome_of_a_copy, EACH & ~UFR)
+{
+	struct reader *r = reader_with_card("");
+	struct rfid_value copy = { .op = RFID_VALUE_COPY, .block = PURSE, .target = PURSE + 1 };
+
+	poke_value(r, "card", PURSE, 100);
+	sim_do(r->sim, "fault deaf on value");
+	CHECK_EQ(reader_request(r, RFID_IOC_VALUE, &copy), -ETIMEDOUT);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_UNKNOWN);
+
+	poke_value(r, "card", PURSE + 1, 7);
+	sim_do(r->sim, "fault deaf on value");
+	CHECK_EQ(reader_request(r, RFID_IOC_VALUE, &copy), -ETIMEDOUT);
+	CHECK_EQ(r->req.result.outcome, RFID_OUTCOME_NOT_APPLIED);
+}
+
 TEST(outcome_of_a_write, EACH)
 {
 	struct reader *r = reader_start("");

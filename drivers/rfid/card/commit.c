@@ -114,6 +114,20 @@ static int rfid_witness_read(struct rfid_job *job, const struct rfid_witness *wi
 	return rfid_witness_read_once(job, witness, &again) ?: again == *state ? 0 : -EBADMSG;
 }
 
+static int rfid_witness_settings(struct rfid_job *job, const struct rfid_witness *witness,
+				 struct rfid_desfire_file *file)
+{
+	u8 number = witness->ledger->last.file;
+	struct rfid_desfire_file again;
+	int err;
+
+	err = rfid_file_settings(job, witness->app, number, file);
+	if (err || !job->dev->reader.unchecked)
+		return err;
+	return rfid_file_settings(job, witness->app, number, &again) ?:
+	       memcmp(file, &again, sizeof(again)) ? -EBADMSG : 0;
+}
+
 /* Choose only what is sure to be readable: a refusal would end the transaction. */
 static int rfid_witness_choose(struct rfid_job *job, struct rfid_witness *witness)
 {
@@ -139,7 +153,7 @@ static int rfid_witness_choose(struct rfid_job *job, struct rfid_witness *witnes
 		return 0;
 
 	if (last->op != RFID_STEP_WRITE) {
-		err = rfid_file_settings(job, witness->app, last->file, &file);
+		err = rfid_witness_settings(job, witness, &file);
 		if (err)
 			return err;
 

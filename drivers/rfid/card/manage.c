@@ -217,14 +217,37 @@ static int rfid_manage_opens(struct rfid_job *job, u32 aid, const struct rfid_ke
 	return ret == refusal ? 0 : min(ret, 0) ?: 1;
 }
 
+/* The old key opens as the new one if only their versions differ. 1, or an error. */
+static int rfid_manage_version_holds(struct rfid_job *job)
+{
+	const struct rfid_desfire *req = job->arg;
+	const struct rfid_key *key = &req->new_key;
+	struct rfid_desfire ask = { .op = RFID_DESFIRE_GET_KEY_VERSION, .aid = req->aid };
+	const struct rfid_app app = { req->aid, key };
+	u32 version = req->value;
+	unsigned int i;
+
+	if (!rfid_can(job->dev, RFID_CAN_DESFIRE_DIRECTORY) || key->source != RFID_KEY_SRC_INLINE)
+		return 1;
+
+	/* A DES key's version is the low bits of its first eight bytes. */
+	for (i = 0; i < BITS_PER_BYTE && key->type < RFID_KEY_AES; i++)
+		version = (u8)(version << 1 | (key->data[i] & 1));
+
+	ask.target = key->number;
+	return rfid_app_ask(job, &app, &ask, job->data) ?: ask.value == version ? 1 : -EIO;
+}
+
 static int rfid_manage_key_holds(struct rfid_job *job)
 {
 	const struct rfid_desfire *req = job->arg;
 	int ret;
 
-	ret = rfid_manage_opens(job, req->aid, &req->new_key, -EKEYREJECTED);
+	/* A right key is rejected too, if the card drops out just then. */
+	ret = rfid_manage_opens(job, req->aid, &req->new_key, -EKEYREJECTED) ?:
+	      rfid_manage_opens(job, req->aid, &req->new_key, -EKEYREJECTED);
 	if (ret)
-		return ret;
+		return ret < 0 ? ret : rfid_manage_version_holds(job);
 
 	/* The key in use must still work; a wrong old key is why the card refused. */
 	return rfid_manage_opens(job, req->aid, &req->req.key, -EKEYREJECTED) > 0 ? 0 : -EIO;

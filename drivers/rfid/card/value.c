@@ -81,13 +81,15 @@ static int rfid_value_inspect(struct rfid_job *job, const struct rfid_change *ch
 
 	if (!err && value == move->after)
 		ret = RFID_FOUND_NEW;
-	else if (move->transfer.op == RFID_VALUE_COPY || (!err && value == move->before))
+	else if (move->transfer.op == RFID_VALUE_COPY)
+		ret = err ? RFID_FOUND_NEITHER : RFID_FOUND_OLD;
+	else if (!err && value == move->before)
 		ret = RFID_FOUND_OLD;
 	else
 		return RFID_FOUND_NEITHER;
 
 	/* Unless money has visibly moved, a refusal by the card is the better answer. */
-	if (!acked && (ret == RFID_FOUND_OLD || move->before == move->after) &&
+	if (!acked && (ret != RFID_FOUND_NEW || move->before == move->after) &&
 	    rfid_value_permitted(job, &move->transfer) == -EACCES)
 		return -EACCES;
 	return ret;

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # Build the driver inside Linux 6.12: built in, as a module, and each dialect
-# alone. The kernel around it has only what Kconfig demands, and is kept in the cache.
+# alone. The kernel around it is a tiny one, and is kept in the cache.
 # shellcheck disable=SC2317 # check calls the functions
 set -uo pipefail
 
@@ -32,11 +32,12 @@ copy_in() {
 }
 
 # configure RFID SERIAL_DEV_BUS DIALECT...: with those values of the two options.
+# The driver needs no INET, but some releases of 6.12 do not link with NET alone.
 configure() {
 	{
 		cat "$dir/tiny.config"
-		printf 'CONFIG_%s\n' 64BIT=y MODULES=y TTY=y VT=n NET=y WIRELESS=n \
-			ETHTOOL_NETLINK=n WERROR=y "RFID=$1" "SERIAL_DEV_BUS=$2"
+		printf 'CONFIG_%s\n' 64BIT=y MODULES=y TTY=y VT=n NET=y WIRELESS=n INET=y IPV6=n \
+			INET_DIAG=n ETHTOOL_NETLINK=n WERROR=y "RFID=$1" "SERIAL_DEV_BUS=$2"
 		printf 'CONFIG_RFID_%s=n\n' "${dialects[@]^^}"
 		shift 2
 		printf 'CONFIG_RFID_%s=y\n' "${@^^}"

@@ -295,6 +295,21 @@ static bool rfid_manage_cut_off(int err)
 	return err == -ESTALE || rfid_link_error(err) || rfid_fatal_error(err);
 }
 
+/* Look until two looks agree, where the line has no checksum. */
+static int rfid_manage_holds_sure(struct rfid_job *job)
+{
+	int ret = rfid_manage_holds(job), last;
+	unsigned int i;
+
+	for (i = 1; job->dev->reader.unchecked && !rfid_manage_cut_off(ret); i++) {
+		last = ret;
+		ret = i < RFID_AGREE_ATTEMPTS ? rfid_manage_holds(job) : -EBADMSG;
+		if (ret == last)
+			break;
+	}
+	return ret;
+}
+
 static int rfid_manage_inspect(struct rfid_job *job, const struct rfid_change *change, bool acked)
 {
 	const struct rfid_manage_change *manage =
@@ -306,7 +321,7 @@ static int rfid_manage_inspect(struct rfid_job *job, const struct rfid_change *c
 	if (manage->before > 0 && !acked)
 		return RFID_FOUND_OLD;
 
-	ret = rfid_manage_holds(job);
+	ret = rfid_manage_holds_sure(job);
 	if (rfid_manage_cut_off(ret))
 		return ret;
 	if (!ret)

@@ -78,6 +78,21 @@ TEST(misread_record_count, ACG)
 	}
 }
 
+/* The change is made, and the first or the second look at it is garbled. */
+TEST(misread_key_settings, ACG)
+{
+	struct reader *r = reader_with_app("");
+
+	reader_quiet(r);
+	for (unsigned int skip = 0; skip < 2; skip++) {
+		pid_t pid = instead_of(r, "lost", text("read skip %u", skip),
+				       text("emit %s", hex("000B05\r\n", 8)));
+
+		CHECK_OK(DESFIRE(r, SET_KEY_SETTINGS, .aid = AID, .keys.settings = 0x0e | skip));
+		join(pid);
+	}
+}
+
 /* 0Ch is a card's "no changes", and this reader's "byte count error". */
 TEST(no_changes_is_no_success, GNETPLUS)
 {

@@ -4,7 +4,7 @@
  */
 #include "card/card.h"
 
-/* Set the outcome of a change to the reader, which is never sent twice either. */
+/* Set the outcome of a change to the reader from how its command ended. */
 int rfid_admin_outcome(struct rfid_job *job, int err)
 {
 	if (!err)
